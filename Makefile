@@ -5,15 +5,17 @@ GO ?= go
 BIN := bin/postsel
 LINT_VERSION := v2.15.0
 
-# The folder that `make lab` works in, so that the committed notebooks stay as they are.
-DIR ?= work
+# `make lab` works on copies in this folder, so the committed notebooks stay as they are.
+DIR = postsel-notebooks
 # More arguments for Jupyter, as in `make lab ARGS=--port=9999`.
-ARGS ?=
+ARGS =
 # One notebook's name, as in `make notebooks NB=quickstart`. Empty means all.
-NB ?=
+NB =
+# The systems that `make dist` builds for, as in TARGETS=linux/arm64. Empty means all.
+TARGETS =
 
 # setup.sh puts Jupyter in .venv when the system cannot supply it.
-export PATH := $(CURDIR)/.venv/bin:$(PATH)
+export PATH := $(PATH):$(CURDIR)/.venv/bin
 
 ifneq ($(wildcard ../shared/data/.),)
 export POSTSEL_DATA ?= $(abspath ../shared/data)
@@ -22,7 +24,7 @@ endif
 .PHONY: build help setup lab test lint generate notebooks refresh-notebooks dist clean
 
 build: ## build bin/postsel
-	CGO_ENABLED=0 $(GO) build -o $(BIN) ./cmd/postsel
+	$(GO) build -o $(BIN) ./cmd/postsel
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-18s %s\n", $$1, $$2 }' Makefile
@@ -57,7 +59,7 @@ refresh-notebooks: build ## run notebooks/*.ipynb and save their outputs in plac
 	@sh scripts/setup.sh notebooks
 	@sh scripts/notebooks.sh refresh $(NB)
 
-dist: ## write archives for Linux, macOS and Windows to dist/ (TARGETS="linux/arm64 ...")
+dist: ## write archives for Linux, macOS and Windows to dist/ (TARGETS=os/arch)
 	$(GO) run ./internal/dist $(TARGETS)
 
 clean: ## remove what was built, but not the notebooks that you worked on
