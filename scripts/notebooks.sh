@@ -41,7 +41,7 @@ for name; do
 		--ExecutePreprocessor.timeout=-1 \
 		--ExecutePreprocessor.record_timing=False "$copy"
 	if [ "$mode" = html ]; then
-		jupyter nbconvert --log-level=WARN --to html --output-dir build "$copy"
+		jupyter nbconvert --log-level=WARN --to html --template-file scripts/page.html.j2 --output-dir build "$copy"
 		echo "Wrote build/$name.html"
 	else
 		cp "$copy" "notebooks/$name.ipynb"
