@@ -1,0 +1,132 @@
+package mixed
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/postsel-go/postsel/internal/dense"
+)
+
+// pivotTolerance is the relative size below which a squared pivot is rounding error.
+const pivotTolerance = 1e-13
+
+// The reasons why a model has no fit.
+var (
+	ErrCollinear  = errors.New("the model's columns are collinear; remove one of the terms that say the same thing")
+	ErrNoResidual = errors.New("the model reproduces the response exactly, so there is no residual variance to estimate; " +
+		"check that the response varies within groups, and that no covariate was computed from it")
+	ErrNoOptimum = errors.New("the variance components did not converge; simplify the random terms, for instance from (x | g) to (x || g)")
+)
+
+// Part is a multiple of one column of a Gram.
+type Part struct {
+	Column int
+	Weight float64
+}
+
+// Spec is one model on the columns of a Gram.
+type Spec struct {
+	// Columns are X.
+	Columns []int
+	// Response sums to y.
+	Response []Part
+	ML       bool
+}
+
+// Solution is a fitted model. Its matrices are p × p and row-major.
+type Solution struct {
+	Theta             []float64
+	Criterion, Sigma2 float64
+	Beta              []float64
+	// Cov is (X'V⁻¹X)⁻¹, the covariance of Beta over σ².
+	Cov      []float64
+	HatTrace float64
+	// Singular is true if some combination of random effects has no variance.
+	Singular bool
+	nu       float64
+	// slopes holds the changes in σ²Cov, over σ², along directions of θ in
+	// which the criterion's second derivative is the identity.
+	slopes [][]float64
+}
+
+// objective is the part of the criterion that every way of evaluating it shares.
+type objective struct {
+	nu, constant float64
+	reml         bool
+}
+
+func (g *Gram) objective(spec *Spec) objective {
+	nu := float64(g.n)
+	if !spec.ML {
+		nu -= float64(len(spec.Columns))
+	}
+	return objective{nu, nu*(1+math.Log(2*math.Pi/nu)) - g.logWeights, !spec.ML}
+}
+
+func (o objective) value(logDetV, logDetX, rss float64) float64 {
+	if o.reml {
+		logDetV += logDetX
+	}
+	return logDetV + o.nu*math.Log(rss) + o.constant
+}
+
+// pivotError says why a factorisation of [X y] stopped at the given row.
+func pivotError(row, responseRow int) error {
+	if row < responseRow {
+		return ErrCollinear
+	}
+	return ErrNoResidual
+}
+
+// Fit minimises the criterion over θ. The model must have fewer columns than rows.
+func (g *Gram) Fit(ctx context.Context, spec *Spec) (*Solution, error) {
+	if g.sizes != nil {
+		return g.fitIntercept(spec)
+	}
+	e, err := g.newEvaluator(spec)
+	if err != nil {
+		return nil, err
+	}
+	return e.fit(ctx)
+}
+
+func (s *Solution) form(matrix []float64, a, b []Part) float64 {
+	p, sum := len(s.Beta), 0.0
+	for _, i := range a {
+		for _, j := range b {
+			sum += i.Weight * j.Weight * matrix[i.Column*p+j.Column]
+		}
+	}
+	return sum
+}
+
+// Covariance returns the covariance of a'β and b'β, whose parts index Beta.
+func (s *Solution) Covariance(a, b []Part) float64 { return s.Sigma2 * s.form(s.Cov, a, b) }
+
+// Regress returns the change in β for a unit change in k'β that leaves
+// everything independent of k'β as it is: Cov k / k'Cov k.
+func (s *Solution) Regress(k []Part) []float64 {
+	p := len(s.Beta)
+	out, variance := make([]float64, p), s.form(s.Cov, k, k)
+	for _, part := range k {
+		dense.AddScaled(out, part.Weight/variance, s.Cov[part.Column*p:][:p])
+	}
+	return out
+}
+
+// DF returns Satterthwaite's degrees of freedom for k'β. They are 2/var(log v),
+// for v the estimated variance of k'β, with the covariance of (θ, σ²) from the
+// observed information. Profiling out σ² turns that into
+//
+//	1/df = 1/ν + h'H⁻¹h
+//
+// where H is the criterion's Hessian and h the gradient of log v.
+func (s *Solution) DF(k []Part) float64 {
+	inverse, variance := 1/s.nu, s.form(s.Cov, k, k)
+	for _, slope := range s.slopes {
+		h := s.form(slope, k, k) / variance
+		inverse += h * h
+	}
+	return 1 / inverse
+}
