@@ -98,6 +98,13 @@ func (c Column) appendNumber(b []byte, x float64) []byte {
 	return cell.AppendNumber(b, x)
 }
 
+func (c Column) doubt() error {
+	if c.factor == nil {
+		return nil
+	}
+	return c.factor.doubt
+}
+
 // kind names the column's type for users.
 func (c Column) kind() string {
 	switch {
@@ -116,7 +123,7 @@ func (c Column) take(rows []int) Column {
 		for k, i := range rows {
 			codes[k] = c.factor.code(i)
 		}
-		c.factor = &factor{levels: c.factor.levels, codes: codes}
+		c.factor = &factor{levels: c.factor.levels, codes: codes, doubt: c.factor.doubt}
 		return c
 	}
 	numbers := make([]float64, len(rows))

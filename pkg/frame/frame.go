@@ -18,6 +18,8 @@ type Frame struct {
 	columns []Column
 	notes   []string
 	label   string
+	// whole asks for every row to be displayed, and described for the layout of Describe.
+	whole, described bool
 }
 
 var errNoFrame = errors.New("the frame is nil; check the error of the step that should have made it")
@@ -76,12 +78,13 @@ func (f *Frame) Names() []string {
 
 // Column returns the column with this name. Failing that, it returns the one
 // whose name differs only in letter case or in how its accents are encoded.
+// A column that Read could not settle comes as text, with an error that says why.
 func (f *Frame) Column(name string) (Column, error) {
 	j, err := f.index(name)
 	if err != nil {
 		return Column{}, err
 	}
-	return f.columns[j], nil
+	return f.columns[j], f.columns[j].doubt()
 }
 
 func (f *Frame) index(name string) (int, error) {

@@ -18,6 +18,8 @@ import (
 type factor struct {
 	levels []string
 	codes  []int32
+	// doubt is the reader's reason why the text may be meant as something else.
+	doubt error
 }
 
 // newFactor puts distinct words in dictionary order. It takes over codes.
@@ -160,10 +162,11 @@ func distinctIntegers(numbers []float64, codes []int) (values []float64, ok bool
 // is the reference level in a model. The others keep their order. A numeric
 // column becomes text, as with R's factor, also when no level is given.
 func (f *Frame) Relevel(name string, first ...string) (*Frame, error) {
-	c, err := f.Column(name)
+	j, err := f.index(name)
 	if err != nil {
 		return nil, err
 	}
+	c := f.columns[j]
 	levels, old := c.Levels()
 	order, moved := make([]int, 0, len(levels)), make([]bool, len(levels))
 	for _, level := range first {

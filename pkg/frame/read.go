@@ -1,48 +1,77 @@
 package frame
 
 import (
-	"encoding/csv"
-	"fmt"
-	"math"
-	"os"
-	"strconv"
+	"errors"
+	"io"
+
+	"github.com/postsel-go/postsel/internal/tabular"
 )
 
-// ReadOptions settles what a file leaves open.
-type ReadOptions struct{}
+// ReadOptions settles what a file leaves open. The zero value works it all out
+// from the file, and says so where it cannot.
+type ReadOptions struct {
+	// Sheet is the name of a workbook's sheet, or its number counted from 1.
+	// The default is the first visible sheet that is not empty.
+	Sheet string
+	// Separator stands between fields: one character, "tab", or "space" for aligned columns.
+	Separator string
+	// Decimal is the decimal mark, "." or ",". The other may then separate thousands.
+	Decimal string
+	// Dates is the order in dates such as 03/04/2015: "dmy" or "mdy".
+	Dates string
+	// Encoding names a text file's encoding, such as "windows-1250" or "shift_jis".
+	Encoding string
+	// HeaderLine is the line on which the table starts, counted from 1.
+	HeaderLine int
+	// NoHeader says that the table starts with data. The columns are named V1, V2, ...
+	NoHeader bool
+	// Missing lists further ways in which the file writes a missing value, such as "-99".
+	Missing []string
+	// Text lists columns to keep as they are written. In them only an empty
+	// cell and the words in Missing are missing.
+	Text []string
+	// Numeric lists columns to read as numbers. Other text in them becomes missing, with a note.
+	Numeric []string
+}
 
-// Read reads a CSV file with a header. The path "-" is standard input.
-func Read(path string, _ ...ReadOptions) (*Frame, error) {
-	file := os.Stdin
-	if path != "-" {
-		var err error
-		if file, err = os.Open(path); err != nil {
-			return nil, err
-		}
-		defer file.Close()
+// Read reads a table from a CSV, TSV or other text file, perhaps gzipped, or
+// from an xlsx workbook. The path "-" is standard input. It finds the format,
+// encoding, separator, decimal mark and header from the content, and Notes
+// tells what it did.
+//
+// A column that cannot be read without guessing, such as numbers with a stray
+// word, stays text and gets a note. Using that column is an error that names
+// the line and the option that settles it. The other columns can be used.
+func Read(path string, options ...ReadOptions) (*Frame, error) {
+	return read(options, func(o tabular.Options) (tabular.Table, error) { return tabular.ReadFile(path, o) })
+}
+
+// ReadFrom is Read for a stream, such as strings.NewReader("x,y\n1,2").
+func ReadFrom(r io.Reader, options ...ReadOptions) (*Frame, error) {
+	if r == nil {
+		return nil, errors.New("the reader is nil")
 	}
-	records, err := csv.NewReader(file).ReadAll()
+	return read(options, func(o tabular.Options) (tabular.Table, error) { return tabular.Read(r, o) })
+}
+
+func read(options []ReadOptions, from func(tabular.Options) (tabular.Table, error)) (*Frame, error) {
+	var chosen ReadOptions
+	if len(options) > 1 {
+		return nil, errors.New("give one ReadOptions with all the fields that you need, not several")
+	} else if len(options) == 1 {
+		chosen = options[0]
+	}
+	table, err := from(tabular.Options(chosen))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, err
 	}
-	if len(records) == 0 {
-		return nil, fmt.Errorf("%s is empty", path)
-	}
-	var columns []Column
-	for j, name := range records[0] {
-		texts, numbers, numeric := make([]string, len(records)-1), make([]float64, len(records)-1), true
-		for i, record := range records[1:] {
-			if numbers[i] = math.NaN(); record[j] != "" && record[j] != "NA" {
-				texts[i] = record[j]
-				numbers[i], err = strconv.ParseFloat(record[j], 64)
-				numeric = numeric && err == nil
-			}
-		}
-		if name != "" && numeric {
-			columns = append(columns, Numbers(name, numbers))
-		} else if name != "" {
-			columns = append(columns, Texts(name, texts))
+	columns := make([]Column, len(table.Columns))
+	for j, c := range table.Columns {
+		columns[j] = Column{name: c.Name, numbers: c.Numbers, dates: c.Dates}
+		if c.Text {
+			columns[j].factor = newFactor(c.Words, c.Codes)
+			columns[j].factor.doubt = c.Doubt
 		}
 	}
-	return New(columns...)
+	return (&Frame{notes: table.Notes}).holding(columns)
 }

@@ -1,0 +1,61 @@
+package frame
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/postsel-go/postsel/internal/atomicfile"
+	"github.com/postsel-go/postsel/internal/cell"
+)
+
+// Write saves the frame as a CSV file in UTF-8, with every digit. The path "-"
+// is standard output. If writing fails, an existing file stays as it was.
+//
+// Text that a spreadsheet would run as a formula gets a leading apostrophe,
+// which Read removes.
+func (f *Frame) Write(path string) error {
+	if path == "-" {
+		return f.WriteCSV(os.Stdout)
+	}
+	return atomicfile.Write(path, f.WriteCSV)
+}
+
+// WriteCSV is Write for a stream.
+func (f *Frame) WriteCSV(w io.Writer) error {
+	switch {
+	case f == nil:
+		return errNoFrame
+	case w == nil:
+		return errors.New("the writer is nil")
+	case len(f.columns) == 0:
+		return errors.New("the frame has no columns")
+	}
+	out := bufio.NewWriter(w)
+	var line []byte
+	for i := -1; i < f.Len(); i++ {
+		line = line[:0]
+		// Readers skip a row that is wholly empty.
+		if i >= 0 && !slices.ContainsFunc(f.columns, func(c Column) bool { return !c.Missing(i) }) {
+			line = append(line, "NA"...)
+		}
+		for _, c := range f.columns {
+			switch {
+			case i < 0:
+				line = append(line, cell.CSV(c.name)...)
+			case !c.IsNumeric():
+				line = append(line, cell.CSV(c.Text(i))...)
+			case !c.Missing(i):
+				line = c.appendNumber(line, c.numbers[i])
+			}
+			line = append(line, ',')
+		}
+		line[len(line)-1] = '\n'
+		if _, err := out.Write(line); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
