@@ -1,0 +1,34 @@
+package framingham
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Streams of random numbers, so that one seed can serve for both purposes.
+const (
+	standInStream = 0x66726d2d73696d
+	noiseStream   = 0x66726d2d6e6f69
+)
+
+// simulate draws visits like the real ones, from the rounded REML estimates of
+// cholst ~ sex + age + year + (1 | newid).
+func simulate(seed uint64) visits {
+	const people, attendance = 200, 0.85
+	random := rand.New(rand.NewPCG(seed, standInStream))
+	var v visits
+	for person := 1.0; person <= people; person++ {
+		sex := float64(random.IntN(2))
+		age := 31 + float64(min(random.IntN(32), random.IntN(36)))
+		level := 157 - 1.3*sex + 1.5*age + 37.5*random.NormFloat64()
+		for year := 0.0; year <= 10; year += 2 {
+			if year > 0 && random.Float64() > attendance {
+				continue
+			}
+			v.newid, v.id = append(v.newid, person), append(v.id, person)
+			v.sex, v.age, v.year = append(v.sex, sex), append(v.age, age), append(v.year, year)
+			v.cholst = append(v.cholst, math.Round(level+2.8*year+22*random.NormFloat64()))
+		}
+	}
+	return v
+}
