@@ -55,15 +55,28 @@ type Effects struct {
 	Mode, SD []float64
 }
 
-// Effects predicts the random effects of each block.
-func (g *Gram) Effects(spec *Spec, s *Solution) ([]Effects, error) {
-	e, err := g.newEvaluator(spec)
-	if err != nil {
-		return nil, err
+// AddEffects adds Zb to y, for one block's effects b, laid out as Effects.Mode.
+func (g *Gram) AddEffects(y []float64, index int, effects []float64) {
+	b := &g.blocks[index]
+	standard := slices.Clone(effects)
+	for level := range slices.Chunk(standard, b.k) {
+		for a := b.k - 1; a >= 0; a-- {
+			level[a] = (level[a] - dense.Dot(level[a+1:], b.transform[a*b.k+a+1:])) / b.transform[a*b.k+a]
+		}
 	}
-	if _, err := e.criterion(s.Theta); err != nil {
-		return nil, err
+	for a, z := range b.z {
+		for row, level := range b.codes {
+			y[row] += z[row] * standard[level*b.k+a]
+		}
 	}
+}
+
+// Effects predicts the random effects of each block, for a solution of spec.
+func (g *Gram) Effects(spec *Spec, s *Solution) []Effects {
+	e := g.newEvaluator(spec)
+	e.assemble(s.Theta)
+	// The fit has shown that X can be factored, and y's own pivot is not needed.
+	e.s.Cholesky(e.m-1, math.Inf(-1))
 	e.setOmega(e.q, 0)
 	modes := e.modes()
 	out := make([]Effects, len(g.blocks))
@@ -82,7 +95,7 @@ func (g *Gram) Effects(spec *Spec, s *Solution) ([]Effects, error) {
 			}
 		}
 	}
-	return out, nil
+	return out
 }
 
 // modes returns all random effects on the standardised columns: −Λ₂g outside

@@ -43,11 +43,8 @@ type scaledRow struct {
 
 func (r *scaledRow) at(i, j int) float64 { return r.lambda[(i-r.from)*(r.to-r.from)+j-r.from] }
 
-func (g *Gram) newEvaluator(spec *Spec) (*evaluator, error) {
-	z, err := g.pattern()
-	if err != nil {
-		return nil, err
-	}
+func (g *Gram) newEvaluator(spec *Spec) *evaluator {
+	z, _ := g.pattern() // NewGram has refused a pattern that is too large
 	d, k := len(spec.Columns)+1, g.lead.width
 	leadSize := g.lead.levels * k
 	e := &evaluator{
@@ -80,7 +77,7 @@ func (g *Gram) newEvaluator(spec *Spec) (*evaluator, error) {
 	e.a, e.s = e.cross.Like(), e.cross.Like()
 	e.layOutRows(leadSize)
 	e.adjoint = e.newAdjoint()
-	return e, nil
+	return e
 }
 
 func (e *evaluator) layOutRows(leadSize int) {

@@ -84,11 +84,7 @@ func (g *Gram) Fit(ctx context.Context, spec *Spec) (*Solution, error) {
 	if g.sizes != nil {
 		return g.fitIntercept(spec)
 	}
-	e, err := g.newEvaluator(spec)
-	if err != nil {
-		return nil, err
-	}
-	return e.fit(ctx)
+	return g.newEvaluator(spec).fit(ctx)
 }
 
 func (s *Solution) form(matrix []float64, a, b []Part) float64 {

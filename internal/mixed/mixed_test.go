@@ -173,10 +173,7 @@ func TestCriterionAndGradientAtFixedTheta(t *testing.T) {
 		for i := range theta {
 			theta[i] = 1 + math.Sin(float64(3*i))
 		}
-		e, err := pr.gram.newEvaluator(&pr.spec)
-		if err != nil {
-			t.Fatal(err)
-		}
+		e := pr.gram.newEvaluator(&pr.spec)
 		criterion, err := e.criterion(theta)
 		if err != nil {
 			t.Fatal(err)
@@ -212,11 +209,7 @@ func TestFitMatchesTheTextbook(t *testing.T) {
 		near(t, "summary", []float64{s.Criterion, s.Sigma2, s.HatTrace}, []float64{want.criterion(), want.rss / want.nu, want.hatTrace}, 1e-8)
 		near(t, "beta", s.Beta, want.beta.RawMatrix().Data, 1e-9)
 		near(t, "cov", s.Cov, want.cov.RawMatrix().Data, 1e-9)
-		effects, err := pr.gram.Effects(&pr.spec, s)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for i, e := range effects {
+		for i, e := range pr.gram.Effects(&pr.spec, s) {
 			near(t, "modes", e.Mode, want.effects[i].Mode, 1e-8)
 			near(t, "sd", e.SD, want.effects[i].SD, 1e-7)
 		}

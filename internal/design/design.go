@@ -1,0 +1,164 @@
+// Package design turns a formula and a table into the columns of a model.
+package design
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/postsel-go/postsel/internal/formula"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/pkg/frame"
+)
+
+// Design says how a model's columns are made, from the data it was built on or from new data.
+type Design struct {
+	Formula *formula.Formula
+	Data    *frame.Frame
+	// Rows are the rows of Data that the model uses.
+	Rows []int
+	// Y is the response. Offset and Weights are nil if there are none.
+	Y, Offset, Weights []float64
+	// Terms are the fixed terms, without the intercept.
+	Terms  []Term
+	Random []Random
+	Notes  []string
+
+	// levels holds each variable's levels, or nil if it is numeric.
+	levels [][]string
+	// scalings holds the mean and standard deviation of each scale() call.
+	scalings map[*formula.Expr][2]float64
+}
+
+// New reads a formula against a table. Weights names a column of prior weights,
+// or is empty. The Values are those of the rows that the model uses.
+func New(data *frame.Frame, source, weights string) (*Design, *Values, error) {
+	if data == nil || data.Len() == 0 {
+		return nil, nil, errors.New("the table has no rows; check the error from the step that made it, and any filter")
+	}
+	d := &Design{Data: data, Notes: slices.Clone(data.Notes()), scalings: map[*formula.Expr][2]float64{}}
+	resolve := func(typed string) (string, error) {
+		c, err := data.Column(typed)
+		return c.Name(), err
+	}
+	var err error
+	if weights != "" {
+		if weights, err = resolve(weights); err != nil {
+			return nil, nil, fmt.Errorf("weights: %w", err)
+		}
+	}
+	dot := slices.DeleteFunc(slices.Clone(data.Names()), func(name string) bool { return name == weights })
+	if d.Formula, err = formula.Parse(source, formula.Columns{Dot: dot, Resolve: resolve}); err != nil {
+		return nil, nil, err
+	}
+	v := &Values{design: d, data: data, learning: true}
+	for _, step := range []func(*Values) error{
+		func(v *Values) error { return d.chooseRows(v, weights) }, d.readResponse, d.codeFixed, d.codeRandom,
+	} {
+		if err := step(v); err != nil {
+			return nil, nil, err
+		}
+	}
+	return d, v, nil
+}
+
+// expressions lists what the given fixed and random terms need from a table.
+func (d *Design) expressions(terms []formula.Term, random []formula.Random) []*formula.Expr {
+	needed := slices.Concat(terms...)
+	for _, r := range random {
+		needed = slices.Concat(needed, r.Group, slices.Concat(r.Effects.Terms...))
+	}
+	slices.Sort(needed)
+	exprs := slices.Clone(d.Formula.Offsets)
+	for _, variable := range slices.Compact(needed) {
+		exprs = append(exprs, d.Formula.Variables[variable])
+	}
+	return exprs
+}
+
+// chooseRows drops incomplete rows once, so that all candidate models see the same data.
+func (d *Design) chooseRows(v *Values, weights string) error {
+	exprs := append(d.expressions(d.Formula.Fixed.Terms, d.Formula.Random), d.Formula.Response)
+	weight := &formula.Expr{Kind: formula.Name, Text: weights}
+	if weights != "" {
+		exprs = append(exprs, weight)
+	}
+	missing, err := v.keepComplete(exprs)
+	if err != nil {
+		return err
+	}
+	if len(v.Rows) == 0 {
+		return fmt.Errorf("every row has a missing value (%s); leave out the columns with the most", suggest.List(missing))
+	}
+	if len(missing) > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("Dropped %d of %s for missing values (%s). Every candidate model uses the other %d.",
+			d.Data.Len()-len(v.Rows), render.Count(d.Data.Len(), "row"), suggest.List(missing), len(v.Rows)))
+	}
+	if weights != "" {
+		if err := d.readWeights(v, weight); err != nil {
+			return err
+		}
+	}
+	d.Rows = v.Rows
+	return nil
+}
+
+func (d *Design) readWeights(v *Values, weight *formula.Expr) error {
+	column, err := d.Data.Column(weight.Text)
+	if err != nil {
+		return err
+	}
+	if !column.IsNumeric() {
+		return fmt.Errorf("weights: %w", notNumeric(column))
+	}
+	all := v.Rows
+	v.Rows = nil
+	for _, row := range all {
+		switch w := column.Float(row); {
+		case w < 0 || !finite(w):
+			return fmt.Errorf("the weight %s is %g in row %d; weights must be finite and not negative", weight, w, row+1)
+		case w > 0:
+			v.Rows, d.Weights = append(v.Rows, row), append(d.Weights, w)
+		}
+	}
+	if len(v.Rows) == 0 {
+		return fmt.Errorf("every weight in %s is zero; give some rows a positive weight", weight)
+	}
+	if zero := len(all) - len(v.Rows); zero > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("Dropped %s whose weight is zero.", render.Count(zero, "row")))
+	}
+	return nil
+}
+
+func (d *Design) readResponse(v *Values) (err error) {
+	if d.Y, err = v.finiteNumbers(d.Formula.Response); err != nil {
+		return fmt.Errorf("the response: %w", err)
+	}
+	d.Offset, err = v.Offset()
+	return err
+}
+
+// Read evaluates, on the complete rows of another table, what the given fixed
+// terms need, and what the random terms need if random is true. Missing names
+// the columns that made rows incomplete.
+func (d *Design) Read(data *frame.Frame, terms []formula.Term, random bool) (v *Values, missing []string, err error) {
+	v = &Values{design: d, data: data}
+	var randoms []formula.Random
+	if random {
+		randoms = d.Formula.Random
+	}
+	if missing, err = v.keepComplete(d.expressions(terms, randoms)); err != nil {
+		return nil, nil, err
+	}
+	for _, r := range randoms {
+		terms = slices.Concat(terms, r.Effects.Terms)
+	}
+	return v, missing, v.load(terms)
+}
+
+// Reread evaluates the given fixed terms on the model's own rows.
+func (d *Design) Reread(terms []formula.Term) (*Values, error) {
+	v := &Values{design: d, data: d.Data, Rows: d.Rows}
+	return v, v.load(terms)
+}

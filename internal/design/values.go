@@ -1,0 +1,220 @@
+package design
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/postsel-go/postsel/internal/formula"
+	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/pkg/frame"
+)
+
+// Values holds a formula's variables on some rows of a table.
+type Values struct {
+	Rows   []int
+	design *Design
+	data   *frame.Frame
+	// learning is true for the data that fix the design's levels and scalings.
+	learning  bool
+	variables []variable
+}
+
+// variable holds numbers, or the codes of a factor.
+type variable struct {
+	numbers []float64
+	codes   []int
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// keepComplete sets Rows to those where exprs have all their columns, and
+// describes the columns that have gaps.
+func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err error) {
+	incomplete, seen := make([]bool, v.data.Len()), map[string]bool{}
+	for _, e := range exprs {
+		e.Columns(func(name *formula.Expr) {
+			if seen[name.Text] || err != nil {
+				return
+			}
+			seen[name.Text] = true
+			var column frame.Column
+			if column, err = v.data.Column(name.Text); err != nil {
+				return
+			}
+			gaps := 0
+			for row := range incomplete {
+				if column.Missing(row) {
+					incomplete[row] = true
+					gaps++
+				}
+			}
+			if gaps > 0 {
+				missing = append(missing, fmt.Sprintf("%d in %s", gaps, name))
+			}
+		})
+	}
+	v.Rows = make([]int, 0, len(incomplete))
+	for row, gap := range incomplete {
+		if !gap {
+			v.Rows = append(v.Rows, row)
+		}
+	}
+	return missing, err
+}
+
+// pick moves the elements at the given ascending rows to the front.
+func pick[T any](all []T, rows []int) []T {
+	if len(rows) < len(all) {
+		for i, row := range rows {
+			all[i] = all[row]
+		}
+	}
+	return all[:len(rows)]
+}
+
+// largest keeps the squares of a million values finite.
+const largest = 1e150
+
+func (v *Values) finiteNumbers(e *formula.Expr) ([]float64, error) {
+	all, err := v.numbers(e)
+	if err != nil {
+		return nil, err
+	}
+	numbers := pick(all, v.Rows)
+	for i, x := range numbers {
+		if math.Abs(x) <= largest {
+			continue
+		}
+		what := "infinite"
+		if math.IsNaN(x) {
+			what = "undefined"
+		} else if finite(x) {
+			what = "too large to square"
+		}
+		return nil, v.design.Formula.Point(e, fmt.Errorf("%s is %s in row %d; correct or filter out that row, or transform the column another way",
+			e, what, v.Rows[i]+1))
+	}
+	return numbers, nil
+}
+
+// factor returns the levels that e takes on the rows, and each row's level.
+func (v *Values) factor(e *formula.Expr) (levels []string, codes []int, err error) {
+	column, err := v.categories(e)
+	if err != nil {
+		return nil, nil, err
+	}
+	all, codes := column.Levels()
+	codes = pick(codes, v.Rows)
+	if i := slices.Index(codes, -1); i >= 0 {
+		return nil, nil, v.design.Formula.Point(e, fmt.Errorf("%s is undefined in row %d; correct or filter out that row", e, v.Rows[i]+1))
+	}
+	if len(codes) == v.data.Len() {
+		return all, codes, nil
+	}
+	renumbered := make([]int, len(all))
+	for _, code := range codes {
+		renumbered[code] = 1
+	}
+	for code, used := range renumbered {
+		renumbered[code] = len(levels)
+		if used == 1 {
+			levels = append(levels, all[code])
+		}
+	}
+	for i, code := range codes {
+		codes[i] = renumbered[code]
+	}
+	return levels, codes, nil
+}
+
+// load evaluates the variables of the given terms.
+func (v *Values) load(terms []formula.Term) error {
+	d := v.design
+	if v.variables == nil {
+		v.variables = make([]variable, len(d.Formula.Variables))
+	}
+	if d.levels == nil {
+		d.levels = make([][]string, len(v.variables))
+	}
+	for _, index := range slices.Concat(terms...) {
+		e, into := d.Formula.Variables[index], &v.variables[index]
+		var err error
+		switch {
+		case into.numbers != nil || into.codes != nil:
+		case v.learning && v.isFactor(e):
+			d.levels[index], into.codes, err = v.factor(e)
+		case d.levels[index] != nil:
+			into.codes, err = v.knownLevels(e, d.levels[index])
+		default:
+			into.numbers, err = v.finiteNumbers(e)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// knownLevels codes a factor of new data by the levels that the model has.
+func (v *Values) knownLevels(e *formula.Expr, known []string) ([]int, error) {
+	levels, codes, err := v.factor(e)
+	places := placesIn(known, levels)
+	for i, code := range codes {
+		if codes[i] = places[code]; codes[i] < 0 {
+			return nil, fmt.Errorf("%s is %q in row %d, a level that the model has not seen; %s",
+				e, levels[code], v.Rows[i]+1, suggest.Hint(levels[code], known))
+		}
+	}
+	return codes, err
+}
+
+// placesIn returns each name's index in known, or -1.
+func placesIn(known, names []string) []int {
+	index := make(map[string]int, len(known))
+	for i, name := range known {
+		index[name] = i + 1
+	}
+	places := make([]int, len(names))
+	for i, name := range names {
+		places[i] = index[name] - 1
+	}
+	return places
+}
+
+// Offset returns the sum of the offsets, or nil if there are none.
+func (v *Values) Offset() (sum []float64, err error) {
+	for _, e := range v.design.Formula.Offsets {
+		offset, err := v.finiteNumbers(e)
+		if err != nil {
+			return nil, err
+		}
+		for i, x := range sum {
+			offset[i] += x
+		}
+		sum = offset
+	}
+	return sum, nil
+}
+
+// Column computes one column of the model, in a slice that the caller may keep and change.
+func (v *Values) Column(c Column) []float64 {
+	if len(c.parts) == 1 && c.parts[0].level < 0 {
+		return slices.Clone(v.variables[c.parts[0].variable].numbers)
+	}
+	out := make([]float64, len(v.Rows))
+	for i := range out {
+		out[i] = 1
+	}
+	for _, p := range c.parts {
+		for i, x := range v.variables[p.variable].numbers {
+			out[i] *= x
+		}
+		for i, code := range v.variables[p.variable].codes {
+			if code != p.level {
+				out[i] = 0
+			}
+		}
+	}
+	return out
+}

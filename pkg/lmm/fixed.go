@@ -1,0 +1,142 @@
+package lmm
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/suggest"
+)
+
+// Coefficient is a fixed coefficient with its t test against zero.
+type Coefficient struct {
+	// Term is the coefficient's name as in R: (Intercept), sexM, age:sexM.
+	Term     string  `json:"term"`
+	Estimate float64 `json:"estimate"`
+	SE       float64 `json:"se"`
+	// DF is Satterthwaite's degrees of freedom.
+	DF float64 `json:"df"`
+	P  float64 `json:"p"`
+	// label repeats the data's, so that a table on its own says when it is simulated.
+	label string
+}
+
+// Coefficients is a table of fixed coefficients.
+type Coefficients []Coefficient
+
+// Coefficients returns the fixed coefficients, in the formula's order.
+func (f *Fit) Coefficients() Coefficients {
+	return read(f, func(f *core.Fit) Coefficients {
+		table := Coefficients{}
+		for i, name := range f.Model().CoefficientNames() {
+			w := f.Wald(f.Coefficient(i))
+			table = append(table, Coefficient{name, w.Estimate, w.SE, w.DF, w.P(), f.Model().Label()})
+		}
+		return table
+	})
+}
+
+// Coefficient returns the fixed coefficient with the given name.
+func (f *Fit) Coefficient(name string) (Coefficient, error) {
+	if !f.core().Valid() {
+		return Coefficient{}, errNoFit
+	}
+	names := f.core().Model().CoefficientNames()
+	i := core.Match(name, names)
+	if i < 0 {
+		return Coefficient{}, fmt.Errorf("the model has no coefficient %q; %s", name, suggest.Hint(name, names))
+	}
+	return f.Coefficients()[i], nil
+}
+
+// Covariance returns the covariance matrix of the fixed coefficients.
+func (f *Fit) Covariance() *mat.SymDense {
+	p := read(f, (*core.Fit).Coefficients)
+	if p == 0 {
+		return &mat.SymDense{}
+	}
+	cov, contrasts := mat.NewSymDense(p, nil), make([]core.Contrast, p)
+	for i := range contrasts {
+		contrasts[i] = f.core().Coefficient(i)
+		for j := range i + 1 {
+			cov.SetSym(i, j, f.core().Covariance(contrasts[i], contrasts[j]))
+		}
+	}
+	return cov
+}
+
+func (c Coefficients) page() render.Page {
+	page := render.Page{Tables: []render.Table{{Caption: "Fixed effects", Columns: []render.Column{
+		{Left: true}, {Name: "Estimate"}, {Name: "Std. Error"}, {Name: "df"}, {Name: "t value"}, {Name: "Pr(>|t|)"},
+	}}}}
+	for _, row := range c {
+		page.Label = row.label
+		page.Tables[0].Rows = append(page.Tables[0].Rows, []string{
+			row.Term, render.Beside(row.Estimate, row.SE), render.Number(row.SE),
+			fmt.Sprintf("%.1f", row.DF), fmt.Sprintf("%.3f", row.Estimate/row.SE), render.P(row.P),
+		})
+	}
+	return page
+}
+
+// String lays the table out for a terminal.
+func (c Coefficients) String() string { return c.page().Text() }
+
+// HTML lays the table out for a notebook.
+func (c Coefficients) HTML() string { return c.page().HTML() }
+
+// String lays the coefficient out for a terminal.
+func (c Coefficient) String() string { return Coefficients{c}.String() }
+
+// Test is the F test that all of a term's coefficients are zero, given the other terms.
+type Test struct {
+	Term string  `json:"term"`
+	F    float64 `json:"f"`
+	// DF1 is the number of coefficients, and DF2 Satterthwaite's degrees of freedom.
+	DF1 float64 `json:"df1"`
+	DF2 float64 `json:"df2"`
+	P   float64 `json:"p"`
+
+	label string
+}
+
+// Tests is a table of F tests.
+type Tests []Test
+
+// Tests tests each term that has no interaction above it, as lmerTest's drop1 does.
+func (f *Fit) Tests() Tests {
+	return read(f, func(f *core.Fit) Tests {
+		m, table := f.Model(), Tests{}
+		for term := range m.Terms().All() {
+			if m.Highest(term) {
+				t := f.Test(term)
+				table = append(table, Test{m.Name(term), t.F, t.DF1, t.DF2, t.P, m.Label()})
+			}
+		}
+		return table
+	})
+}
+
+func (t Tests) page() render.Page {
+	page := render.Page{Tables: []render.Table{{Caption: "F tests, with Satterthwaite's degrees of freedom", Columns: []render.Column{
+		{Left: true}, {Name: "NumDF"}, {Name: "DenDF"}, {Name: "F value"}, {Name: "Pr(>F)"},
+	}}}}
+	for _, row := range t {
+		page.Label = row.label
+		page.Tables[0].Rows = append(page.Tables[0].Rows, []string{
+			row.Term, fmt.Sprintf("%.0f", row.DF1), fmt.Sprintf("%.1f", row.DF2), render.Number(row.F), render.P(row.P),
+		})
+	}
+	return page
+}
+
+// String lays the table out for a terminal.
+func (t Tests) String() string { return t.page().Text() }
+
+// HTML lays the table out for a notebook.
+func (t Tests) HTML() string { return t.page().HTML() }
+
+// String lays the test out for a terminal.
+func (t Test) String() string { return Tests{t}.String() }

@@ -1,0 +1,152 @@
+package lmm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/pkg/frame"
+)
+
+// Model is a formula on a table, ready to fit. It never changes, and is safe
+// for concurrent use.
+type Model core.Model
+
+// Options adjust a model. The zero value is REML with equal weights.
+type Options struct {
+	// ML fits by maximum likelihood instead of REML.
+	ML bool
+	// Weights names a column of prior weights. A row's residual variance is
+	// sigma² divided by its weight.
+	Weights string
+}
+
+// New builds a model from a formula such as "y ~ x + (1 | group)".
+//
+// Text columns are factors with treatment contrasts. Rows with a missing value
+// in any of the formula's columns are dropped, and so are collinear columns;
+// Notes says which. A model may have more columns than rows, as a list of
+// candidates, but it cannot then be fitted whole.
+func New(data *frame.Frame, formula string, options Options) (*Model, error) {
+	m, err := core.New(data, formula, core.Options(options))
+	return (*Model)(m), err
+}
+
+func (m *Model) core() *core.Model { return (*core.Model)(m) }
+
+// ask returns what get finds in the model, or a zero value if there is no model.
+func ask[T any](m *Model, get func(*core.Model) T) (value T) {
+	if m.core().Valid() {
+		value = get(m.core())
+	}
+	return value
+}
+
+// Fit estimates the model.
+func (m *Model) Fit(ctx context.Context) (*Fit, error) {
+	fit, err := m.core().Fit(ctx)
+	return (*Fit)(fit), err
+}
+
+// Formula returns the formula, with its terms written out.
+func (m *Model) Formula() string { return ask(m, (*core.Model).Formula) }
+
+// Len returns the number of rows that the model uses.
+func (m *Model) Len() int { return ask(m, (*core.Model).Len) }
+
+// Rows returns the indices, from 0, of the table's rows that the model uses.
+// Responses, fitted values and residuals come in this order.
+func (m *Model) Rows() []int {
+	return ask(m, func(m *core.Model) []int { return slices.Clone(m.Design().Rows) })
+}
+
+// Notes says which rows and columns were dropped, and why.
+func (m *Model) Notes() []string { return ask(m, (*core.Model).Notes) }
+
+// Terms returns the names of the fixed terms, without the intercept.
+func (m *Model) Terms() []string {
+	return ask(m, func(m *core.Model) []string { return m.Names(m.Terms()) })
+}
+
+// Sub returns the model with only the named fixed terms. The intercept, the
+// random terms, the rows and the coding of each term stay as they are.
+func (m *Model) Sub(terms ...string) (*Model, error) {
+	if !m.core().Valid() {
+		return nil, core.ErrNoModel
+	}
+	set, err := m.core().Find(terms)
+	if err != nil {
+		return nil, err
+	}
+	sub, err := m.core().Sub(set)
+	return (*Model)(sub), err
+}
+
+// Response returns a copy of the response. A selection rule must read it from
+// here and not from the table, because inference reruns the rule on other responses.
+func (m *Model) Response() []float64 { return ask(m, (*core.Model).Response) }
+
+// WithResponse returns the same model for another response, such as a simulated one.
+func (m *Model) WithResponse(y []float64) (*Model, error) {
+	if !m.core().Valid() {
+		return nil, core.ErrNoModel
+	}
+	other, err := m.core().WithResponse(y)
+	return (*Model)(other), err
+}
+
+// Matrix returns the fixed-effects matrix X and the names of its columns.
+func (m *Model) Matrix() (*mat.Dense, []string, error) {
+	if !m.core().Valid() {
+		return nil, nil, core.ErrNoModel
+	}
+	columns, err := m.core().Matrix()
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(columns) == 0 {
+		return nil, nil, errors.New("the model has no fixed effects, so there is no matrix")
+	}
+	x := mat.NewDense(m.Len(), len(columns), nil)
+	for j, column := range columns {
+		x.SetCol(j, column)
+	}
+	return x, m.core().CoefficientNames(), nil
+}
+
+// size describes the rows and groups, as lme4's summary does.
+func size(m *core.Model) string {
+	line := fmt.Sprintf("Number of obs: %d", m.Len())
+	var groups []string
+	for _, r := range m.Design().Random {
+		if r.Name == r.Factor {
+			groups = append(groups, fmt.Sprintf("%s, %d", r.Factor, len(r.Levels)))
+		}
+	}
+	if len(groups) > 0 {
+		line += "; groups: " + strings.Join(groups, "; ")
+	}
+	return line
+}
+
+func (m *Model) page() render.Page {
+	if !m.core().Valid() {
+		return render.Page{Title: "No model"}
+	}
+	return render.Page{
+		Title: "Model, not yet fitted", Label: m.core().Label(), Notes: m.Notes(),
+		Lines: []string{"Formula: " + m.Formula(), size(m.core())},
+	}
+}
+
+// String describes the model for a terminal.
+func (m *Model) String() string { return m.page().Text() }
+
+// HTML describes the model for a notebook.
+func (m *Model) HTML() string { return m.page().HTML() }

@@ -1,0 +1,105 @@
+package lmm
+
+import (
+	"math/rand/v2"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/pkg/frame"
+)
+
+// RandomEffects returns the predicted random effects, with the columns group,
+// level, term, estimate and sd. The last is the standard deviation given the
+// data and the estimated parameters, which lme4 calls condsd.
+func (f *Fit) RandomEffects() (*frame.Frame, error) {
+	if !f.core().Valid() {
+		return nil, errNoFit
+	}
+	m := f.core().Model()
+	var group, level, term []string
+	var estimate, sd []float64
+	for i, effects := range f.core().Effects() {
+		r := m.Design().Random[i]
+		for _, name := range r.Levels {
+			for _, effect := range r.Effects {
+				group, level, term = append(group, r.Factor), append(level, name), append(term, effect.Name)
+			}
+		}
+		estimate, sd = append(estimate, effects.Mode...), append(sd, effects.SD...)
+	}
+	table, err := frame.New(frame.Texts("group", group), frame.Texts("level", level), frame.Texts("term", term),
+		frame.Numbers("estimate", estimate), frame.Numbers("sd", sd))
+	if err != nil {
+		return nil, err
+	}
+	return table.WithLabel(m.Label()), nil
+}
+
+// Fitted returns the fitted values, with the random effects and any offset.
+func (f *Fit) Fitted() []float64 { return read(f, (*core.Fit).Fitted) }
+
+// Residuals returns the response minus the fitted values.
+func (f *Fit) Residuals() []float64 {
+	residuals := f.Model().Response()
+	floats.Sub(residuals, f.Fitted())
+	return residuals
+}
+
+// Simulate draws a response from the fitted model, with new random effects.
+// The same seed gives the same draw. Model.WithResponse takes the result.
+func (f *Fit) Simulate(seed int64) []float64 {
+	return read(f, func(f *core.Fit) []float64 {
+		const stream = 0x6c6d6d // keeps these draws apart from others made with the same seed
+		y := f.Marginal()
+		floats.Add(y, f.Noise(rand.New(rand.NewPCG(uint64(seed), stream))))
+		return y
+	})
+}
+
+// PredictOptions adjust a prediction. The zero value includes the random effects.
+type PredictOptions struct {
+	// FixedOnly predicts for an average group, like lme4's re.form = NA. The
+	// table then needs no grouping columns.
+	FixedOnly bool
+}
+
+// Prediction holds a predicted mean for each row of a table.
+type Prediction struct {
+	// Values is NaN for a row with a missing covariate.
+	Values []float64
+	// Notes counts those rows, and names groups that the model has not seen.
+	Notes []string
+
+	label string
+}
+
+// Predict returns the mean response for each row of data. A group that the
+// model has not seen gets a random effect of zero, and a note.
+func (f *Fit) Predict(data *frame.Frame, options PredictOptions) (Prediction, error) {
+	if !f.core().Valid() {
+		return Prediction{}, errNoFit
+	}
+	values, notes, err := f.core().Predict(data, !options.FixedOnly)
+	return Prediction{values, notes, f.core().Model().Label()}, err
+}
+
+func (p Prediction) page() render.Page {
+	const shown = 20
+	table := render.Table{Columns: []render.Column{{Name: "row"}, {Name: "prediction"}}}
+	for i, value := range p.Values[:min(shown, len(p.Values))] {
+		table.Rows = append(table.Rows, []string{strconv.Itoa(i + 1), render.Number(value)})
+	}
+	if len(p.Values) > shown {
+		table.Rows = append(table.Rows, []string{"…", "…"})
+	}
+	return render.Page{Title: render.Count(len(p.Values), "prediction"), Label: p.label, Tables: []render.Table{table}, Notes: p.Notes}
+}
+
+// String shows the first predictions in a terminal.
+func (p Prediction) String() string { return p.page().Text() }
+
+// HTML shows the first predictions in a notebook.
+func (p Prediction) HTML() string { return p.page().HTML() }

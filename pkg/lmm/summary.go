@@ -1,0 +1,89 @@
+package lmm
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/postsel-go/postsel/internal/render"
+)
+
+func (f *Fit) method() string {
+	if f.core().Model().ML() {
+		return "ML"
+	}
+	return "REML"
+}
+
+func (f *Fit) page() render.Page {
+	if !f.core().Valid() {
+		return render.Page{Title: "No fit"}
+	}
+	m := f.core().Model()
+	kind, criterion := "Linear mixed model", "REML criterion"
+	if len(m.Design().Random) == 0 {
+		kind = "Linear model"
+	}
+	if m.ML() {
+		criterion = "Deviance"
+	}
+	return render.Page{
+		Title: fmt.Sprintf("%s fit by %s. t-tests use Satterthwaite's method.", kind, f.method()),
+		Label: m.Label(),
+		Lines: []string{
+			"Formula: " + m.Formula(), size(m),
+			fmt.Sprintf("%s: %.1f; AIC: %.1f; BIC: %.1f", criterion, f.Criterion(), f.AIC(), f.BIC()),
+		},
+		Tables: slices.Concat([]render.Table{f.residualTable()}, f.VarianceComponents().page().Tables, f.Coefficients().page().Tables),
+		Notes:  f.Notes(),
+	}
+}
+
+func (f *Fit) residualTable() render.Table {
+	scaled := f.core().ScaledResiduals()
+	slices.Sort(scaled)
+	table := render.Table{Caption: "Scaled residuals", Rows: make([][]string, 1)}
+	for i, name := range []string{"Min", "1Q", "Median", "3Q", "Max"} {
+		// R's default quantile, which gonum does not offer.
+		whole, part := math.Modf(float64(i*(len(scaled)-1)) / 4)
+		below := scaled[int(whole)]
+		quantile := below + part*(scaled[min(int(whole)+1, len(scaled)-1)]-below)
+		table.Columns = append(table.Columns, render.Column{Name: name})
+		table.Rows[0] = append(table.Rows[0], fmt.Sprintf("%.4f", quantile))
+	}
+	return table
+}
+
+// String returns the summary for a terminal.
+func (f *Fit) String() string { return f.page().Text() }
+
+// HTML returns the summary for a notebook.
+func (f *Fit) HTML() string { return f.page().HTML() }
+
+// MarshalJSON writes the fit as "postsel fit --format json" does.
+func (f *Fit) MarshalJSON() ([]byte, error) {
+	if !f.core().Valid() {
+		return nil, errNoFit
+	}
+	m := f.core().Model()
+	return json.Marshal(struct {
+		Formula      string             `json:"formula"`
+		Method       string             `json:"method"`
+		Label        string             `json:"label,omitempty"`
+		Nobs         int                `json:"nobs"`
+		Criterion    float64            `json:"criterion"`
+		AIC          float64            `json:"aic"`
+		BIC          float64            `json:"bic"`
+		Sigma        float64            `json:"sigma"`
+		Singular     bool               `json:"singular"`
+		HatTrace     float64            `json:"hat_trace"`
+		Coefficients Coefficients       `json:"coefficients"`
+		Components   VarianceComponents `json:"variance_components"`
+		Tests        Tests              `json:"tests"`
+		Notes        []string           `json:"notes"`
+	}{
+		m.Formula(), f.method(), m.Label(), m.Len(), f.Criterion(), f.AIC(), f.BIC(), f.Sigma(), f.Singular(), f.HatTrace(),
+		f.Coefficients(), f.VarianceComponents(), f.Tests(), append([]string{}, f.Notes()...),
+	})
+}
