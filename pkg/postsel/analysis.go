@@ -1,0 +1,189 @@
+package postsel
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/linesearch"
+	"github.com/postsel-go/postsel/internal/parallel"
+	"github.com/postsel-go/postsel/internal/progress"
+	"github.com/postsel-go/postsel/pkg/lmm"
+	"github.com/postsel-go/postsel/pkg/selection"
+)
+
+// Analysis selects a model and makes inference about it. Only Model is required.
+type Analysis struct {
+	// Model holds all the candidate terms.
+	Model *lmm.Model
+	// Rule chooses among them. Nil means selection.Backward{}.
+	Rule selection.Rule
+	// Method pays for the choice. Nil means Conditional{}.
+	Method Method
+	// Targets are what to estimate. Nil means every coefficient of the selected
+	// model but the intercept.
+	Targets []Target
+	// Level is that of the intervals. Zero means 0.95.
+	Level float64
+	// Adjust adds p-values that are adjusted for the number of targets.
+	Adjust Adjustment
+	// Workers limits the goroutines that run at once. Zero means one for each
+	// core. The result does not depend on it.
+	Workers int
+}
+
+// Method is a way of paying for selection, such as Conditional.
+type Method interface {
+	// String names the method.
+	String() string
+	// infer runs an analysis whose defaults are filled in.
+	infer(ctx context.Context, a Analysis) (*Result, error)
+}
+
+// Run selects the model and estimates the targets. Selecting nothing is a
+// result with no intervals, not an error.
+func (a Analysis) Run(ctx context.Context) (*Result, error) {
+	if !a.model().Valid() {
+		return nil, core.ErrNoModel
+	}
+	if a.Rule == nil {
+		a.Rule = selection.Backward{}
+	}
+	if a.Method == nil {
+		a.Method = Conditional{}
+	}
+	if a.Level = cmp.Or(a.Level, 0.95); !(a.Level > 0 && a.Level < 1) {
+		return nil, fmt.Errorf("the level is %g; it must lie between 0 and 1, such as 0.95", a.Level)
+	}
+	if err := a.Adjust.check(); err != nil {
+		return nil, err
+	}
+	result, err := a.Method.infer(ctx, a)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if err != nil {
+		return nil, err
+	}
+	a.Adjust.apply(result.Intervals)
+	return result, nil
+}
+
+func (a Analysis) model() *core.Model { return (*core.Model)(a.Model) }
+
+// ours reports whether the rule is known to be deterministic, to read the
+// response from its model, and to make good use of core.Model.Expected.
+func (a Analysis) ours() bool {
+	switch a.Rule.(type) {
+	case selection.Backward, selection.Forward:
+		return true
+	}
+	return false
+}
+
+// apply runs the rule once.
+func (a Analysis) apply(ctx context.Context, model *core.Model) (chosen *selection.Selection, err error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	err = parallel.Protect(func() (err error) {
+		chosen, err = a.Rule.Select(ctx, (*lmm.Model)(model))
+		return err
+	})
+	if err == nil && (chosen == nil || !model.Shares((*core.Model)(chosen.Model))) {
+		err = errors.New("the rule must choose a model made by Sub from the one it was given")
+	}
+	return chosen, err
+}
+
+func termsOf(s *selection.Selection) core.TermSet { return (*core.Model)(s.Model).Terms() }
+
+// choose runs the rule for real, and makes sure that it would answer so again.
+func (a Analysis) choose(ctx context.Context, model *core.Model) (*selection.Selection, error) {
+	const repeats = 5
+	chosen, err := a.apply(ctx, model)
+	if err != nil || a.ours() {
+		return chosen, err
+	}
+	for range repeats {
+		again, err := a.apply(progress.With(ctx, nil), model)
+		if err != nil {
+			return nil, err
+		}
+		if termsOf(again) != termsOf(chosen) {
+			return nil, fmt.Errorf("%w (it chose %v, and then %v)", linesearch.ErrUnstable, chosen.Terms(), again.Terms())
+		}
+	}
+	return chosen, nil
+}
+
+// draft is a result that still has the naive intervals in place of a method's own.
+type draft struct {
+	*Result
+	fit *core.Fit
+	// targets match the result's intervals.
+	targets []scalar
+}
+
+// newDraft fits the chosen terms to a model's response by REML, and estimates the targets.
+func (a Analysis) newDraft(ctx context.Context, model *core.Model, chosen *selection.Selection) (*draft, error) {
+	selected, err := model.WithML(false).Sub(termsOf(chosen))
+	if err != nil {
+		return nil, err
+	}
+	fit, err := selected.Fit(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("the selected model: %w", err)
+	}
+	d := &draft{fit: fit, Result: &Result{
+		Formula: a.Model.Formula(), Rule: a.Rule.String(), Method: a.Method.String(), Level: a.Level, Adjust: a.Adjust,
+		Selected: chosen.Terms(), Selection: chosen, Fit: (*lmm.Fit)(fit), Label: model.Label(),
+		Notes: append(fit.Notes(), chosen.Notes...), Intervals: []Interval{},
+	}}
+	if model.ML() {
+		d.note("The rule used ML fits. Estimates and standard errors come from the selected model's REML fit.")
+	}
+	if len(d.Selected) == 0 {
+		d.note("The rule selected no term.")
+	}
+	if err := d.resolve(a.model(), a.Targets); err != nil {
+		return nil, err
+	}
+	for _, target := range d.targets {
+		w := fit.Wald(target.k)
+		lower, upper := w.Limits(a.Level)
+		d.Intervals = append(d.Intervals, Interval{
+			Term: target.name, Estimate: w.Estimate, SE: w.SE, DF: w.DF,
+			Lower: lower, Upper: upper, P: w.P(), NaiveLower: lower, NaiveUpper: upper, NaiveP: w.P(),
+		})
+	}
+	return d, nil
+}
+
+// start selects on the whole data, and drafts the result.
+func (a Analysis) start(ctx context.Context) (*draft, error) {
+	chosen, err := a.choose(ctx, a.model())
+	if err != nil {
+		return nil, err
+	}
+	return a.newDraft(ctx, a.model(), chosen)
+}
+
+func (d *draft) note(text string) { d.Notes = append(d.Notes, text) }
+
+// Naive ignores the selection, and reports the selected model's t intervals as
+// lmerTest would. They are not valid, and are here for comparison.
+type Naive struct{}
+
+func (Naive) String() string { return "naive" }
+
+func (Naive) infer(ctx context.Context, a Analysis) (*Result, error) {
+	d, err := a.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d.basis = "Naive intervals treat the selected model as if it had been fixed in advance. They are not valid after selection."
+	return d.Result, nil
+}

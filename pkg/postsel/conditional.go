@@ -1,0 +1,139 @@
+package postsel
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/linesearch"
+	"github.com/postsel-go/postsel/internal/parallel"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/truncnorm"
+)
+
+// Conditional conditions on the rule's choice, and works with any rule
+// (Rügamer, Baumann and Greven, "Selective inference for additive and linear
+// mixed models").
+//
+// It moves the data along the line on which only one estimate changes, and
+// reruns the rule to find where it makes the same choice: the truncation set.
+// Given the choice, the estimate is normal restricted to that set. The result
+// is exact given the covariance of the response, and approximate because that
+// is estimated, from the selected model's REML fit.
+type Conditional struct {
+	// Step is the spacing of the search, in standard errors. A piece of the set
+	// that is narrower can be missed. Zero means 0.25.
+	Step float64
+}
+
+func (Conditional) String() string { return "conditional" }
+
+// searchStep fills in and checks a method's Step.
+func searchStep(step float64) (float64, error) {
+	if step = cmp.Or(step, 0.25); !(step >= 0.001 && step <= 1) {
+		return 0, fmt.Errorf("the search's Step is %g; it must lie between 0.001 and 1 standard errors, such as 0.25", step)
+	}
+	return step, nil
+}
+
+func (c Conditional) infer(ctx context.Context, a Analysis) (*Result, error) {
+	step, err := searchStep(c.Step)
+	if err != nil {
+		return nil, err
+	}
+	d, err := a.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	reruns := a.model().Reruns(termsOf(d.Selection), a.ours())
+	sets := make([]truncnorm.Set, len(d.targets))
+	limits := func(set truncnorm.Set) (lower, upper float64) { return truncnorm.Odds(set.LogOdds).Limits(a.Level) }
+	err = parallel.For(ctx, "Conditional intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
+		row := &d.Intervals[i]
+		search := linesearch.New(a.sameChoice(ctx, d, reruns, i), step)
+		if sets[i], err = search.Settle(-row.Estimate/row.SE, 1, limits); err != nil {
+			return err
+		}
+		row.invert(sets[i].LogOdds, a.Level)
+		row.setTruncation(sets[i], row.Estimate)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	d.basis = "Conditional intervals hold given that the rule makes this choice. They treat the estimated variances as known."
+	d.noteLong(sets)
+	d.noteFewDF()
+	d.noteDeafRule(a, sets)
+	return d.Result, nil
+}
+
+// sameChoice returns the test of whether the rule still makes the draft's
+// choice when target i's estimate is moved by z standard errors.
+func (a Analysis) sameChoice(ctx context.Context, d *draft, reruns *core.Reruns, i int) func(z float64) (bool, error) {
+	direction, se, want := d.fit.Direction(d.targets[i].k), d.Intervals[i].SE, termsOf(d.Selection)
+	return func(z float64) (bool, error) {
+		chosen, err := a.apply(ctx, reruns.Moved(direction, z*se))
+		if err != nil {
+			return false, fmt.Errorf("rerunning the rule with the estimate of %s moved by %.3g standard errors: %w", d.targets[i].name, z, err)
+		}
+		return termsOf(chosen) == want, nil
+	}
+}
+
+// invert sets the limits and the p-value from the estimate's distribution.
+func (row *Interval) invert(odds truncnorm.Odds, level float64) {
+	lower, upper := odds.Limits(level)
+	row.Lower, row.Upper, row.P = row.Estimate+lower*row.SE, row.Estimate+upper*row.SE, odds.P(-row.Estimate/row.SE)
+}
+
+// setTruncation records a set that is in standard errors from origin.
+func (row *Interval) setTruncation(set truncnorm.Set, origin float64) {
+	for _, piece := range set {
+		row.TruncationSet = append(row.TruncationSet, Range{origin + piece.From*row.SE, origin + piece.To*row.SE})
+	}
+}
+
+// noteLong explains the intervals that are several times as long as the naive ones.
+func (d *draft) noteLong(sets []truncnorm.Set) {
+	var long []string
+	for i, row := range d.Intervals {
+		if row.Upper-row.Lower > 3*(row.NaiveUpper-row.NaiveLower) {
+			long = append(long, fmt.Sprintf("%s (%.2g)", row.Term, sets[i].Gap()))
+		}
+	}
+	if long != nil {
+		d.note("Some intervals are very long, because the rule nearly chose otherwise and the choice used up most of what the data say. " +
+			"Distance from the estimate to another choice, in standard errors: " + suggest.List(long) + ".")
+	}
+}
+
+// noteFewDF warns when treating a standard error as known costs more than two points of coverage.
+func (d *draft) noteFewDF() {
+	var few []string
+	for _, row := range d.Intervals {
+		coverage := 1 - 2*distuv.StudentsT{Sigma: 1, Nu: row.DF}.CDF(distuv.UnitNormal.Quantile((1-d.Level)/2))
+		if coverage < d.Level-0.02 {
+			few = append(few, fmt.Sprintf("%s (%.0f df, %s)", row.Term, row.DF, render.Percent(math.Round(100*coverage)/100)))
+		}
+	}
+	if few != nil {
+		d.note("Some standard errors rest on few degrees of freedom, so their intervals are too short. " +
+			"Even without selection they would cover only about: " + suggest.List(few) + ".")
+	}
+}
+
+// noteDeafRule warns of a user's rule that never reacted to the response.
+func (d *draft) noteDeafRule(a Analysis, sets []truncnorm.Set) {
+	truncated := func(set truncnorm.Set) bool { return !math.IsInf(set.Gap(), 1) }
+	if len(sets) > 0 && !a.ours() && !slices.ContainsFunc(sets, truncated) {
+		d.note("The rule made the same choice for every response it was given. If it reads the response from the table, " +
+			"and not from the model passed to it, these intervals ignore the selection.")
+	}
+}

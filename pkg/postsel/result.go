@@ -1,0 +1,155 @@
+package postsel
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/pkg/lmm"
+	"github.com/postsel-go/postsel/pkg/selection"
+)
+
+// Result is the outcome of an Analysis. It displays as a table with naive
+// intervals beside the method's, and encodes as the JSON of "postsel infer".
+type Result struct {
+	// Formula is that of the model with all the candidates.
+	Formula string
+	// Rule and Method say how the model was chosen, and how that was paid for.
+	Rule, Method string
+	Level        float64
+	Adjust       Adjustment
+	// Selected names the chosen terms, without the intercept.
+	Selected  []string
+	Intervals []Interval
+	// Selection holds the rule's path, and Fit is the selected model's REML fit.
+	Selection *selection.Selection
+	Fit       *lmm.Fit
+	// Label is the data's, such as "Simulated data".
+	Label string
+	// Notes says what was dropped, and what to be careful of.
+	Notes []string
+
+	// basis says what the intervals rest on.
+	basis string
+}
+
+// Interval is the inference for one target.
+type Interval struct {
+	Term string
+	// Estimate, SE and DF are the selected model's, and do not allow for selection.
+	Estimate, SE, DF float64
+	// Lower and Upper are the method's limits, which may be infinite. P is its
+	// two-sided p-value against zero.
+	Lower, Upper, P float64
+	// PAdjusted is P after the analysis's Adjustment, and equals P without one.
+	PAdjusted float64
+	// These are the t interval and test that ignore the selection.
+	NaiveLower, NaiveUpper, NaiveP float64
+	// TruncationSet holds the values of the estimate at which the rule makes the
+	// same choice. It is searched as far as it can change P or a limit, and
+	// continued from there. It is nil for a method that has none.
+	TruncationSet []Range
+}
+
+// Range is an interval of numbers, whose ends may be infinite.
+type Range struct{ From, To float64 }
+
+func (r Range) String() string {
+	return "(" + render.Number(r.From) + ", " + render.Number(r.To) + ")"
+}
+
+// String describes the interval in one line.
+func (row Interval) String() string {
+	return fmt.Sprintf("%s: %s %s, p = %s", row.Term, render.Number(row.Estimate), Range{row.Lower, row.Upper}, render.P(row.P))
+}
+
+// Interval returns the interval of the named target.
+func (r *Result) Interval(term string) (Interval, error) {
+	var names []string
+	if r != nil {
+		for _, row := range r.Intervals {
+			names = append(names, row.Term)
+		}
+	}
+	i := core.Match(term, names)
+	if i < 0 {
+		return Interval{}, fmt.Errorf("the result has no interval for %q; %s", term, suggest.Hint(term, names))
+	}
+	return r.Intervals[i], nil
+}
+
+func (r *Result) page() render.Page {
+	if r == nil {
+		return render.Page{Title: "No result"}
+	}
+	page := render.Page{
+		Title: render.Percent(r.Level) + " intervals after selection", Label: r.Label, Notes: r.Notes,
+		Lines: []string{"Rule: " + r.Rule, "Selected model: " + r.Fit.Model().Formula()},
+	}
+	if len(r.Intervals) > 0 {
+		page.Lines = append(page.Lines, r.basis)
+		page.Tables = []render.Table{r.table()}
+	}
+	return page
+}
+
+func (r *Result) table() render.Table {
+	table := render.Table{Columns: []render.Column{{Name: "term", Left: true}, {Name: "estimate"}, {Name: "se"}}, Rows: make([][]string, len(r.Intervals))}
+	add := func(column render.Column, cell func(Interval) string) {
+		table.Columns = append(table.Columns, column)
+		for i, row := range r.Intervals {
+			table.Rows[i] = append(table.Rows[i], cell(row))
+		}
+	}
+	for i, row := range r.Intervals {
+		table.Rows[i] = []string{row.Term, row.show(row.Estimate), row.show(row.SE)}
+	}
+	if naive := (Naive{}).String(); r.Method != naive {
+		add(render.Column{Name: "lower", Group: naive}, func(row Interval) string { return row.show(row.NaiveLower) })
+		add(render.Column{Name: "upper", Group: naive}, func(row Interval) string { return row.show(row.NaiveUpper) })
+		add(render.Column{Name: "p", Group: naive}, func(row Interval) string { return render.P(row.NaiveP) })
+	}
+	add(render.Column{Name: "lower", Group: r.Method}, func(row Interval) string { return row.show(row.Lower) })
+	add(render.Column{Name: "upper", Group: r.Method}, func(row Interval) string { return row.show(row.Upper) })
+	add(render.Column{Name: "p", Group: r.Method}, func(row Interval) string { return render.P(row.P) })
+	if r.Adjust != "" {
+		add(render.Column{Name: "p (" + string(r.Adjust) + ")", Group: r.Method}, func(row Interval) string { return render.P(row.PAdjusted) })
+	}
+	if r.Intervals[0].TruncationSet != nil {
+		add(render.Column{Name: "same choice for", Left: true}, Interval.showSet)
+	}
+	return table
+}
+
+// show gives x three significant digits of the standard error.
+func (row Interval) show(x float64) string { return render.Beside(x, 10*row.SE) }
+
+func (row Interval) showSet() string {
+	const most = 3
+	var pieces []string
+	for _, piece := range row.TruncationSet {
+		switch below, above := math.IsInf(piece.From, -1), math.IsInf(piece.To, 1); {
+		case below && above:
+			return "any value"
+		case below:
+			pieces = append(pieces, "< "+row.show(piece.To))
+		case above:
+			pieces = append(pieces, "> "+row.show(piece.From))
+		default:
+			pieces = append(pieces, row.show(piece.From)+" to "+row.show(piece.To))
+		}
+	}
+	if len(pieces) > most {
+		return render.Count(len(pieces), "range")
+	}
+	return strings.Join(pieces, ", ")
+}
+
+// String lays the result out for a terminal.
+func (r *Result) String() string { return r.page().Text() }
+
+// HTML lays the result out for a notebook.
+func (r *Result) HTML() string { return r.page().HTML() }

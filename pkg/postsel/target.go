@@ -1,0 +1,137 @@
+package postsel
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/design"
+	"github.com/postsel-go/postsel/internal/suggest"
+)
+
+// Target is something to estimate, such as a Coefficient or a Combination.
+// Choose targets before you see the estimates: a method pays for the rule's
+// choice, not for yours.
+type Target interface {
+	// String is the target's name in the result.
+	String() string
+	// addTo appends the target to a draft, or notes why the selected model has none.
+	addTo(d *draft, full *core.Model) error
+}
+
+// scalar is a target as a combination of the selected model's coefficients.
+type scalar struct {
+	name string
+	k    core.Contrast
+}
+
+// Coefficient is the fixed coefficient with this name, such as "age" or
+// "sexM". If its term is not selected, it gets a note and no interval.
+type Coefficient string
+
+func (c Coefficient) String() string { return string(c) }
+
+func (c Coefficient) addTo(d *draft, full *core.Model) error {
+	name, err := coefficientName(full, string(c))
+	if err != nil {
+		return err
+	}
+	return Combination{Name: name, Weights: map[string]float64{name: 1}}.addTo(d, full)
+}
+
+// Combination is a weighted sum of fixed coefficients. One whose term is not
+// selected counts as zero, as it does in the selected model.
+type Combination struct {
+	// Name labels the result. If it is empty, the sum is written out.
+	Name string
+	// Weights maps coefficients' names to their weights.
+	Weights map[string]float64
+}
+
+func (c Combination) String() string {
+	if c.Name != "" {
+		return c.Name
+	}
+	var sum strings.Builder
+	for _, name := range slices.Sorted(maps.Keys(c.Weights)) {
+		weight := c.Weights[name]
+		switch {
+		case sum.Len() > 0 && weight < 0:
+			sum.WriteString(" - ")
+		case sum.Len() > 0:
+			sum.WriteString(" + ")
+		case weight < 0:
+			sum.WriteString("-")
+		}
+		if math.Abs(weight) != 1 {
+			fmt.Fprintf(&sum, "%g*", math.Abs(weight))
+		}
+		sum.WriteString(name)
+	}
+	return sum.String()
+}
+
+func (c Combination) addTo(d *draft, full *core.Model) error {
+	selected := d.fit.Model().CoefficientNames()
+	var k core.Contrast
+	var absent []string
+	for _, typed := range slices.Sorted(maps.Keys(c.Weights)) {
+		name, err := coefficientName(full, typed)
+		if err != nil {
+			return err
+		}
+		switch i, weight := slices.Index(selected, name), c.Weights[typed]; {
+		case math.IsNaN(weight) || math.IsInf(weight, 0):
+			return fmt.Errorf("the weight of %s in a combination is %g; it must be finite", name, weight)
+		case weight == 0:
+		case i < 0:
+			absent = append(absent, name)
+		default:
+			k = k.Plus(weight, d.fit.Coefficient(i))
+		}
+	}
+	switch {
+	case k == nil && absent != nil:
+		d.note(fmt.Sprintf("%s has no interval, because the rule did not select it.", c))
+		return nil
+	case !(d.fit.Covariance(k, k) > 0):
+		return fmt.Errorf("the combination %q is zero; give at least one coefficient a weight", c)
+	case absent != nil:
+		d.note(fmt.Sprintf("In %s, what was not selected counts as zero: %s.", c, suggest.List(absent)))
+	}
+	d.targets = append(d.targets, scalar{c.String(), k})
+	return nil
+}
+
+func coefficientName(full *core.Model, typed string) (string, error) {
+	names := full.CoefficientNames()
+	i := core.Match(typed, names)
+	if i < 0 {
+		return "", fmt.Errorf("target: the model has no coefficient %q; %s", typed, suggest.Hint(typed, names))
+	}
+	return names[i], nil
+}
+
+// resolve states the targets in the selected model.
+func (d *draft) resolve(full *core.Model, targets []Target) error {
+	if len(targets) == 0 {
+		for i, name := range d.fit.Model().CoefficientNames() {
+			if name != design.Intercept.Name {
+				d.targets = append(d.targets, scalar{name, d.fit.Coefficient(i)})
+			}
+		}
+	}
+	for _, target := range targets {
+		if target == nil {
+			return errors.New(`a target is nil; write postsel.Coefficient("name")`)
+		}
+		if err := target.addTo(d, full); err != nil {
+			return err
+		}
+	}
+	return nil
+}

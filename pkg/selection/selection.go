@@ -1,0 +1,90 @@
+package selection
+
+import (
+	"context"
+	"strconv"
+	"strings"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/pkg/lmm"
+)
+
+// Rule chooses a model. It must give the same answer whenever it sees the same
+// data, and be safe for concurrent use. Func makes a rule of any function.
+type Rule interface {
+	Select(ctx context.Context, model *lmm.Model) (*Selection, error)
+	// String says in a phrase what the rule does.
+	String() string
+}
+
+// Selection is a rule's choice.
+type Selection struct {
+	// Model is the chosen model.
+	Model *lmm.Model
+	// Path lists the steps of a stepwise rule.
+	Path []Step
+	// Notes says what the rule could not do, if anything.
+	Notes []string
+
+	rule string
+}
+
+// Step is one decision of a stepwise rule.
+type Step struct {
+	// Action is "drop" or "add", and for the terms left at the end "stay" or "stay out".
+	Action string
+	// Test is the term's test in the model at that step.
+	Test lmm.Test
+}
+
+// Terms returns the chosen fixed terms, without the intercept.
+func (s *Selection) Terms() []string {
+	if s == nil {
+		return nil
+	}
+	return s.Model.Terms()
+}
+
+func (s *Selection) page() render.Page {
+	if s == nil || !(*core.Model)(s.Model).Valid() {
+		return render.Page{Title: "No selection"}
+	}
+	chosen := "nothing"
+	if terms := s.Terms(); len(terms) > 0 {
+		chosen = strings.Join(terms, ", ")
+	}
+	page := render.Page{
+		Title: "Selected: " + chosen, Label: (*core.Model)(s.Model).Label(),
+		Lines: []string{"Model: " + s.Model.Formula()}, Notes: append(s.Model.Notes(), s.Notes...),
+	}
+	if s.rule != "" {
+		page.Lines = append(page.Lines, "Rule: "+s.rule)
+	}
+	if len(s.Path) > 0 {
+		page.Tables = append(page.Tables, s.pathTable())
+	}
+	return page
+}
+
+func (s *Selection) pathTable() render.Table {
+	table := render.Table{Caption: "Path. These p-values steer the rule; they do not allow for selection.", Columns: []render.Column{
+		{Name: "step"}, {Name: "action", Left: true}, {Name: "term", Left: true}, {Name: "NumDF"}, {Name: "DenDF"}, {Name: "F"}, {Name: "p"},
+	}}
+	for i, step := range s.Path {
+		number, t := "", step.Test
+		if step.Action == actionDrop || step.Action == actionAdd {
+			number = strconv.Itoa(i + 1)
+		}
+		table.Rows = append(table.Rows, []string{
+			number, step.Action, t.Term, strconv.Itoa(int(t.DF1)), strconv.FormatFloat(t.DF2, 'f', 1, 64), render.Number(t.F), render.P(t.P),
+		})
+	}
+	return table
+}
+
+// String shows the choice and its path in a terminal.
+func (s *Selection) String() string { return s.page().Text() }
+
+// HTML shows the choice and its path in a notebook.
+func (s *Selection) HTML() string { return s.page().HTML() }
