@@ -88,7 +88,13 @@ func (f *Fit) HatTrace() float64 { return f.solved.HatTrace }
 func (f *Fit) Coefficients() int { return len(f.solved.Beta) }
 
 // Parameters counts the fixed coefficients and the variance parameters.
-func (f *Fit) Parameters() int { return len(f.solved.Beta) + len(f.solved.Theta) + 1 }
+func (f *Fit) Parameters() int {
+	count := len(f.solved.Beta) + len(f.solved.Theta)
+	if !f.solved.spec.Known {
+		count++
+	}
+	return count
+}
 
 // Contrast is a linear combination of one fit's coefficients.
 type Contrast []mixed.Part

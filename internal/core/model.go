@@ -27,18 +27,12 @@ type Model struct {
 	reruns *Reruns
 }
 
-// Options are those of lmm.Options.
-type Options struct {
-	ML      bool
-	Weights string
-}
-
 // ErrNoModel is the answer to a nil or zero Model.
 var ErrNoModel = errors.New("there is no model; make one with lmm.New, and check its error")
 
 // New builds the cross-products of a formula on a table.
-func New(data *frame.Frame, formula string, options Options) (*Model, error) {
-	d, values, err := design.New(data, formula, options.Weights)
+func New(data *frame.Frame, formula string, options design.Options) (*Model, error) {
+	d, values, err := design.New(data, formula, options)
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +116,7 @@ func (m *Model) Matrix() ([][]float64, error) {
 // spec states the model to the engine. The response's share in the model's own
 // columns only adds to β, so it is left out, and no sum of squares cancels.
 func (m *Model) spec() (mixed.Spec, error) {
-	spec := mixed.Spec{Columns: m.columns(), ML: m.ml}
+	spec := mixed.Spec{Columns: m.columns(), ML: m.ml, Known: m.basis.design.Known}
 	if p := len(spec.Columns); p >= m.Len() {
 		return spec, fmt.Errorf("%w: %d fixed-effect columns for %d rows; use fewer terms, or a rule that starts from a small model, such as forward selection",
 			ErrTooWide, p, m.Len())

@@ -20,36 +20,45 @@ type Design struct {
 	Rows []int
 	// Y is the response. Offset and Weights are nil if there are none.
 	Y, Offset, Weights []float64
+	// Known is true if the residual variances are known to be one over the weights.
+	Known bool
 	// Terms are the fixed terms, without the intercept.
 	Terms  []Term
 	Random []Random
 	Notes  []string
 
+	// dot lists the columns that "." may stand for.
+	dot []string
 	// levels holds each variable's levels, or nil if it is numeric.
 	levels [][]string
 	// scalings holds the mean and standard deviation of each scale() call.
 	scalings map[*formula.Expr][2]float64
 }
 
-// New reads a formula against a table. Weights names a column of prior weights,
-// or is empty. The Values are those of the rows that the model uses.
-func New(data *frame.Frame, source, weights string) (*Design, *Values, error) {
+// Options are those of lmm.Options.
+type Options struct {
+	ML                      bool
+	Weights, KnownVariances string
+}
+
+// New reads a formula against a table. The Values are those of the rows that the model uses.
+func New(data *frame.Frame, source string, options Options) (*Design, *Values, error) {
 	if data == nil || data.Len() == 0 {
 		return nil, nil, errors.New("the table has no rows; check the error from the step that made it, and any filter")
 	}
 	d := &Design{Data: data, Notes: slices.Clone(data.Notes()), scalings: map[*formula.Expr][2]float64{}}
-	resolve := func(typed string) (string, error) {
-		c, err := data.Column(typed)
-		return c.Name(), err
+	if d.Known = options.KnownVariances != ""; d.Known && options.Weights != "" {
+		return nil, nil, errors.New("known variances are the weights' inverses, so give Weights or KnownVariances, not both")
 	}
 	var err error
+	weights := options.Weights + options.KnownVariances
 	if weights != "" {
-		if weights, err = resolve(weights); err != nil {
-			return nil, nil, fmt.Errorf("weights: %w", err)
+		if weights, err = d.resolve(weights); err != nil {
+			return nil, nil, fmt.Errorf("the weights or variances: %w", err)
 		}
 	}
-	dot := slices.DeleteFunc(slices.Clone(data.Names()), func(name string) bool { return name == weights })
-	if d.Formula, err = formula.Parse(source, formula.Columns{Dot: dot, Resolve: resolve}); err != nil {
+	d.dot = slices.DeleteFunc(slices.Clone(data.Names()), func(name string) bool { return name == weights })
+	if d.Formula, err = d.Parse(source); err != nil {
 		return nil, nil, err
 	}
 	v := &Values{design: d, data: data, learning: true}
@@ -61,6 +70,16 @@ func New(data *frame.Frame, source, weights string) (*Design, *Values, error) {
 		}
 	}
 	return d, v, nil
+}
+
+func (d *Design) resolve(typed string) (string, error) {
+	column, err := d.Data.Column(typed)
+	return column.Name(), err
+}
+
+// Parse reads a formula against the design's table.
+func (d *Design) Parse(source string) (*formula.Formula, error) {
+	return formula.Parse(source, formula.Columns{Dot: d.dot, Resolve: d.resolve})
 }
 
 // expressions lists what the given fixed and random terms need from a table.
@@ -110,12 +129,16 @@ func (d *Design) readWeights(v *Values, weight *formula.Expr) error {
 		return err
 	}
 	if !column.IsNumeric() {
-		return fmt.Errorf("weights: %w", notNumeric(column))
+		return fmt.Errorf("the weights or variances: %w", notNumeric(column))
 	}
 	all := v.Rows
 	v.Rows = nil
 	for _, row := range all {
 		switch w := column.Float(row); {
+		case d.Known && (w <= 0 || !finite(w)):
+			return fmt.Errorf("the known variance %s is %g in row %d; variances must be finite and positive", weight, w, row+1)
+		case d.Known:
+			v.Rows, d.Weights = append(v.Rows, row), append(d.Weights, 1/w)
 		case w < 0 || !finite(w):
 			return fmt.Errorf("the weight %s is %g in row %d; weights must be finite and not negative", weight, w, row+1)
 		case w > 0:

@@ -52,7 +52,7 @@ func (d *Design) codeRandom(v *Values) error {
 			size = 1
 		}
 		widths[g] += len(effects)
-		if err := g.check(d.Formula.RandomName(r), size, widths[g]); err != nil {
+		if err := g.check(d.Formula.RandomName(r), size, widths[g], d.Known); err != nil {
 			return d.Formula.Point(d.Formula.Variables[r.Group[0]], err)
 		}
 		for block := range slices.Chunk(effects, size) {
@@ -79,17 +79,17 @@ func (d *Design) effects(v *Values, p formula.Part) ([]Column, error) {
 }
 
 // check refuses a random term, in blocks of the given size, that the data cannot identify.
-func (g *Group) check(term string, size, width int) error {
+func (g *Group) check(term string, size, width int, known bool) error {
 	levels, rows := len(g.Levels), len(g.Codes)
 	switch {
 	case levels == 1:
 		return fmt.Errorf("%s has one group only (%q), so there is no variance between groups to estimate; remove %s", g.Factor, g.Levels[0], term)
-	case levels == rows:
+	case levels == rows && !known:
 		return fmt.Errorf("%s has one row per group, so its variance cannot be told from the residual's; remove %s, or group by another column",
 			g.Factor, term)
 	case width > maxEffects:
 		return fmt.Errorf("%s gives each group %d random effects, past the limit of %d; for a factor f, write (1 | %s:f)", term, width, maxEffects, g.Factor)
-	case levels*size >= rows:
+	case levels*size >= rows && !known:
 		return fmt.Errorf("%s has %d random effects for %d rows, so they cannot be told from the residuals; remove a slope", term, levels*size, rows)
 	}
 	return nil

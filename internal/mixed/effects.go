@@ -11,8 +11,8 @@ import (
 func (e *evaluator) solution(theta []float64, criterion float64) *Solution {
 	p := e.m - 1 - e.q
 	s := &Solution{
-		Theta: slices.Clone(theta), Criterion: criterion, Sigma2: e.rss / e.nu,
-		Beta: make([]float64, p), Cov: e.fixedCov(), nu: e.nu,
+		Theta: slices.Clone(theta), Criterion: criterion, Sigma2: e.sigma2(e.rss),
+		Beta: make([]float64, p), Cov: e.fixedCov(), objective: e.objective,
 	}
 	// The hat matrix has trace p + tr(PZΛΛ'Z'), and the second term is half of
 	// θ times the gradient of log|V| + log|X'V⁻¹X|.

@@ -32,6 +32,8 @@ type Spec struct {
 	// Response sums to y.
 	Response []Part
 	ML       bool
+	// Known fixes σ² at one, so that the weights are known precisions.
+	Known bool
 }
 
 // Solution is a fitted model. Its matrices are p × p and row-major.
@@ -44,16 +46,17 @@ type Solution struct {
 	HatTrace float64
 	// Singular is true if some combination of random effects has no variance.
 	Singular bool
-	nu       float64
-	// slopes holds the changes in σ²Cov, over σ², along directions of θ in
-	// which the criterion's second derivative is the identity.
-	slopes [][]float64
+	objective
+	// directions are changes of θ along which the criterion's second derivative
+	// is the identity. Flat directions, and a variance at zero, have none.
+	// Slopes holds the change in σ²Cov, over σ², along each.
+	directions, slopes [][]float64
 }
 
 // objective is the part of the criterion that every way of evaluating it shares.
 type objective struct {
 	nu, constant float64
-	reml         bool
+	reml, known  bool
 }
 
 func (g *Gram) objective(spec *Spec) objective {
@@ -61,12 +64,27 @@ func (g *Gram) objective(spec *Spec) objective {
 	if !spec.ML {
 		nu -= float64(len(spec.Columns))
 	}
-	return objective{nu, nu*(1+math.Log(2*math.Pi/nu)) - g.logWeights, !spec.ML}
+	constant := nu * (1 + math.Log(2*math.Pi/nu))
+	if spec.Known {
+		constant = nu * math.Log(2*math.Pi)
+	}
+	return objective{nu, constant - g.logWeights, !spec.ML, spec.Known}
+}
+
+// sigma2 returns the residual variance that goes with a residual sum of squares.
+func (o objective) sigma2(rss float64) float64 {
+	if o.known {
+		return 1
+	}
+	return rss / o.nu
 }
 
 func (o objective) value(logDetV, logDetX, rss float64) float64 {
 	if o.reml {
 		logDetV += logDetX
+	}
+	if o.known {
+		return logDetV + rss + o.constant
 	}
 	return logDetV + o.nu*math.Log(rss) + o.constant
 }
@@ -117,12 +135,16 @@ func (s *Solution) Regress(k []Part) []float64 {
 //
 //	1/df = 1/ν + h'H⁻¹h
 //
-// where H is the criterion's Hessian and h the gradient of log v.
+// where H is the criterion's Hessian and h the gradient of log v. If σ² is
+// known the first term goes, and ν is only an upper bound.
 func (s *Solution) DF(k []Part) float64 {
-	inverse, variance := 1/s.nu, s.form(s.Cov, k, k)
+	inverse, variance := 0.0, s.form(s.Cov, k, k)
 	for _, slope := range s.slopes {
 		h := s.form(slope, k, k) / variance
 		inverse += h * h
 	}
-	return 1 / inverse
+	if s.known {
+		return min(s.nu, 1/inverse)
+	}
+	return 1 / (1/s.nu + inverse)
 }

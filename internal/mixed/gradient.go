@@ -34,7 +34,7 @@ func (e *evaluator) gradient(out []float64) {
 	if e.reml {
 		inverted = e.m - 1
 	}
-	e.setOmega(inverted, e.nu/e.rss)
+	e.setOmega(inverted, 1/e.sigma2(e.rss))
 	e.traceSlopes(out)
 }
 

@@ -34,8 +34,8 @@ type intercept struct {
 	memory  []float64
 
 	psi, rss float64
-	// These are derivatives in ψ, of log|V| + log|X'V⁻¹X|, log rss and the criterion.
-	logDetSlope, rssSlope, slope, curvature float64
+	// These are derivatives in ψ, of log|V| + log|X'V⁻¹X|, log σ² and the criterion.
+	logDetSlope, sigmaSlope, slope, curvature float64
 }
 
 var intercepts = sync.Pool{New: func() any { return new(intercept) }}
@@ -126,9 +126,12 @@ func (w *intercept) differentiate() {
 	dense.Forward(w.l, m, w.work[:p])
 	r2 -= 2 * dense.Dot(w.work[:p], w.work)
 
-	w.logDetSlope, w.rssSlope = v1+x1, r1/w.rss
-	w.slope = v1 + w.nu*w.rssSlope
-	w.curvature = v2 + w.nu*(r2/w.rss-w.rssSlope*w.rssSlope)
+	if !w.known {
+		w.sigmaSlope = r1 / w.rss
+	}
+	w.logDetSlope = v1 + x1
+	w.slope = v1 + r1/w.sigma2(w.rss)
+	w.curvature = v2 + (r2-r1*w.sigmaSlope)/w.sigma2(w.rss)
 	if w.reml {
 		w.slope += x1
 		w.curvature += x2
@@ -220,8 +223,8 @@ func (g *Gram) fitIntercept(spec *Spec) (*Solution, error) {
 	out := make([]float64, 2*p*p+p+1)
 	s := &Solution{
 		Cov: out[:p*p], Beta: out[2*p*p:][:p], Theta: out[2*p*p+p:][:g.thetas],
-		Criterion: criterion, Sigma2: w.rss / w.nu, HatTrace: float64(p) + w.psi*w.logDetSlope,
-		Singular: g.thetas > 0 && w.psi == 0, nu: w.nu,
+		Criterion: criterion, Sigma2: w.sigma2(w.rss), HatTrace: float64(p) + w.psi*w.logDetSlope,
+		Singular: g.thetas > 0 && w.psi == 0, objective: w.objective,
 	}
 	copy(s.Cov, w.cov)
 	dense.AddScaled(s.Beta, -1, w.g[:p])
@@ -233,9 +236,9 @@ func (g *Gram) fitIntercept(spec *Spec) (*Solution, error) {
 		dense.Multiply(slope, p, w.covA1, p, w.cov, p)
 		step := 1 / math.Sqrt(w.curvature)
 		for i, c := range w.cov {
-			slope[i] = step * (w.rssSlope*c - slope[i])
+			slope[i] = step * (w.sigmaSlope*c - slope[i])
 		}
-		s.slopes = [][]float64{slope}
+		s.directions, s.slopes = [][]float64{{step / (2 * s.Theta[0])}}, [][]float64{slope}
 	}
 	return s, nil
 }

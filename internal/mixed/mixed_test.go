@@ -179,6 +179,9 @@ func TestCriterionAndGradientAtFixedTheta(t *testing.T) {
 			t.Fatal(err)
 		}
 		near(t, "criterion", []float64{criterion}, []float64{pr.textbook(t, theta).criterion()}, 1e-9)
+		products, _ := pr.gram.Whiten(&pr.spec, theta)
+		whitened := mat.NewDense(4, 4, products)
+		near(t, "whitened", []float64{mat.Det(whitened) / mat.Det(whitened.Slice(0, 3, 0, 3))}, []float64{e.rss}, 1e-8)
 		e.gradient(got)
 		for i := range theta {
 			want = append(want, (pr.textbook(t, moved(theta, i, 1e-5)).criterion()-pr.textbook(t, moved(theta, i, -1e-5)).criterion())/2e-5)

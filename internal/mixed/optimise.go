@@ -226,7 +226,7 @@ func (s *search) measure(ctx context.Context, sol *Solution) (*curvature, error)
 			}
 			hessian.SetSym(i, j, hessian.At(i, j)+share)
 		}
-		slope, ratio := s.fixedCov(), s.rss/s.nu/sol.Sigma2
+		slope, ratio := s.fixedCov(), s.sigma2(s.rss)/sol.Sigma2
 		for j, cov := range sol.Cov {
 			slope[j] = (ratio*slope[j] - cov) / h
 		}
@@ -273,21 +273,28 @@ func (e *evaluator) fit(ctx context.Context) (*Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		if moved {
-			continue
+		if !moved {
+			c.describe(sol)
+			return sol, nil
 		}
-		for a, value := range c.values {
-			if value > flatCurvature {
-				slope := make([]float64, len(sol.Cov))
-				for i, along := range c.slopes {
-					dense.AddScaled(slope, c.vectors.At(i, a)/math.Sqrt(value), along)
-				}
-				sol.slopes = append(sol.slopes, slope)
-			}
-		}
-		return sol, nil
 	}
 	return nil, ErrNoOptimum
+}
+
+// describe gives sol its directions and slopes.
+func (c *curvature) describe(sol *Solution) {
+	for a, value := range c.values {
+		if value <= flatCurvature {
+			continue
+		}
+		direction, slope := make([]float64, len(sol.Theta)), make([]float64, len(sol.Cov))
+		for i, theta := range sol.Theta {
+			step := c.vectors.At(i, a) / math.Sqrt(value)
+			direction[i] = step * math.Sqrt(1+theta*theta)
+			dense.AddScaled(slope, step, c.slopes[i])
+		}
+		sol.directions, sol.slopes = append(sol.directions, direction), append(sol.slopes, slope)
+	}
 }
 
 // settle descends to a stationary point and describes it.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/design"
 	"github.com/postsel-go/postsel/internal/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
@@ -25,6 +26,10 @@ type Options struct {
 	// Weights names a column of prior weights. A row's residual variance is
 	// sigma² divided by its weight.
 	Weights string
+	// KnownVariances names a column of residual variances that are known, as in
+	// a Fay–Herriot model or a meta-analysis. Sigma is then 1, and a group may
+	// have a single row.
+	KnownVariances string
 }
 
 // New builds a model from a formula such as "y ~ x + (1 | group)".
@@ -34,7 +39,7 @@ type Options struct {
 // Notes says which. A model may have more columns than rows, as a list of
 // candidates, but it cannot then be fitted whole.
 func New(data *frame.Frame, formula string, options Options) (*Model, error) {
-	m, err := core.New(data, formula, core.Options(options))
+	m, err := core.New(data, formula, design.Options(options))
 	return (*Model)(m), err
 }
 

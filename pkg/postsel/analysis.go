@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/linesearch"
@@ -67,6 +68,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	result.analysis = a
 	a.Adjust.apply(result.Intervals)
 	return result, nil
 }
@@ -76,11 +78,8 @@ func (a Analysis) model() *core.Model { return (*core.Model)(a.Model) }
 // ours reports whether the rule is known to be deterministic, to read the
 // response from its model, and to make good use of core.Model.Expected.
 func (a Analysis) ours() bool {
-	switch a.Rule.(type) {
-	case selection.Backward, selection.Forward:
-		return true
-	}
-	return false
+	rule := reflect.TypeOf(a.Rule)
+	return rule.Kind() == reflect.Struct && rule.PkgPath() == reflect.TypeFor[selection.Backward]().PkgPath()
 }
 
 // apply runs the rule once.
@@ -152,7 +151,7 @@ func (a Analysis) newDraft(ctx context.Context, model *core.Model, chosen *selec
 		return nil, err
 	}
 	for _, target := range d.targets {
-		w := fit.Wald(target.k)
+		w := target.wald(fit)
 		lower, upper := w.Limits(a.Level)
 		d.Intervals = append(d.Intervals, Interval{
 			Term: target.name, Estimate: w.Estimate, SE: w.SE, DF: w.DF,

@@ -24,6 +24,7 @@ type intervalJSON struct {
 	NaiveUpper    render.Float      `json:"naive_upper"`
 	NaiveP        render.Float      `json:"naive_p"`
 	TruncationSet [][2]render.Float `json:"truncation_set"`
+	MonteCarloSE  float64           `json:"monte_carlo_se,omitempty"`
 }
 
 func (row Interval) forJSON() intervalJSON {
@@ -31,6 +32,7 @@ func (row Interval) forJSON() intervalJSON {
 	out := intervalJSON{
 		Term: row.Term, Estimate: f(row.Estimate), SE: f(row.SE), DF: f(row.DF), Lower: f(row.Lower), Upper: f(row.Upper), P: f(row.P),
 		NaiveLower: f(row.NaiveLower), NaiveUpper: f(row.NaiveUpper), NaiveP: f(row.NaiveP), TruncationSet: [][2]f{},
+		MonteCarloSE: row.MonteCarloSE,
 	}
 	for _, piece := range row.TruncationSet {
 		out.TruncationSet = append(out.TruncationSet, [2]f{f(piece.From), f(piece.To)})
@@ -57,12 +59,13 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		Method    string         `json:"method"`
 		Level     float64        `json:"level"`
 		Adjust    Adjustment     `json:"adjust,omitempty"`
+		Seed      *int64         `json:"seed,omitempty"`
 		Nobs      int            `json:"nobs"`
 		Selected  []string       `json:"selected"`
 		Intervals []intervalJSON `json:"intervals"`
 		Notes     []string       `json:"notes"`
 	}{
-		r.Formula, r.Label, r.Rule, r.Method, r.Level, r.Adjust, r.Fit.Model().Len(),
+		r.Formula, r.Label, r.Rule, r.Method, r.Level, r.Adjust, r.seed, r.Fit.Model().Len(),
 		append([]string{}, r.Selected...), intervals, append([]string{}, r.Notes...),
 	})
 }

@@ -34,6 +34,9 @@ type Result struct {
 
 	// basis says what the intervals rest on.
 	basis string
+	// seed is set by a method that draws random numbers.
+	seed     *int64
+	analysis Analysis
 }
 
 // Interval is the inference for one target.
@@ -52,6 +55,9 @@ type Interval struct {
 	// same choice. It is searched as far as it can change P or a limit, and
 	// continued from there. It is nil for a method that has none.
 	TruncationSet []Range
+	// MonteCarloSE is the larger of the limits' standard errors, for a method
+	// that finds them by simulation, and zero otherwise.
+	MonteCarloSE float64
 }
 
 // Range is an interval of numbers, whose ends may be infinite.
@@ -89,6 +95,9 @@ func (r *Result) page() render.Page {
 		Title: render.Percent(r.Level) + " intervals after selection", Label: r.Label, Notes: r.Notes,
 		Lines: []string{"Rule: " + r.Rule, "Selected model: " + r.Fit.Model().Formula()},
 	}
+	if r.seed != nil {
+		page.Lines = append(page.Lines, fmt.Sprintf("Seed: %d", *r.seed))
+	}
 	if len(r.Intervals) > 0 {
 		page.Lines = append(page.Lines, r.basis)
 		page.Tables = []render.Table{r.table()}
@@ -117,6 +126,9 @@ func (r *Result) table() render.Table {
 	add(render.Column{Name: "p", Group: r.Method}, func(row Interval) string { return render.P(row.P) })
 	if r.Adjust != "" {
 		add(render.Column{Name: "p (" + string(r.Adjust) + ")", Group: r.Method}, func(row Interval) string { return render.P(row.PAdjusted) })
+	}
+	if r.Intervals[0].MonteCarloSE > 0 {
+		add(render.Column{Name: "MC error", Group: r.Method}, func(row Interval) string { return row.show(row.MonteCarloSE) })
 	}
 	if r.Intervals[0].TruncationSet != nil {
 		add(render.Column{Name: "same choice for", Left: true}, Interval.showSet)

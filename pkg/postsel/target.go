@@ -29,6 +29,9 @@ type scalar struct {
 	k    core.Contrast
 }
 
+// wald estimates the target as if the model had been fixed in advance.
+func (s scalar) wald(fit *core.Fit) core.Wald { return fit.Wald(s.k) }
+
 // Coefficient is the fixed coefficient with this name, such as "age" or
 // "sexM". If its term is not selected, it gets a note and no interval.
 type Coefficient string
@@ -103,7 +106,7 @@ func (c Combination) addTo(d *draft, full *core.Model) error {
 	case absent != nil:
 		d.note(fmt.Sprintf("In %s, what was not selected counts as zero: %s.", c, suggest.List(absent)))
 	}
-	d.targets = append(d.targets, scalar{c.String(), k})
+	d.targets = append(d.targets, scalar{name: c.String(), k: k})
 	return nil
 }
 
@@ -121,7 +124,7 @@ func (d *draft) resolve(full *core.Model, targets []Target) error {
 	if len(targets) == 0 {
 		for i, name := range d.fit.Model().CoefficientNames() {
 			if name != design.Intercept.Name {
-				d.targets = append(d.targets, scalar{name, d.fit.Coefficient(i)})
+				d.targets = append(d.targets, scalar{name: name, k: d.fit.Coefficient(i)})
 			}
 		}
 	}

@@ -28,6 +28,8 @@ type Selection struct {
 	Notes []string
 
 	rule string
+	// detail is what a rule that is not stepwise has to show.
+	detail interface{ tables() []render.Table }
 }
 
 // Step is one decision of a stepwise rule.
@@ -63,6 +65,9 @@ func (s *Selection) page() render.Page {
 	}
 	if len(s.Path) > 0 {
 		page.Tables = append(page.Tables, s.pathTable())
+	}
+	if s.detail != nil {
+		page.Tables = append(page.Tables, s.detail.tables()...)
 	}
 	return page
 }
