@@ -1,0 +1,18 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/postsel-go/postsel/internal/kernel"
+)
+
+func newKernelCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "kernel FILE",
+		Short: "Run the Go kernel (Jupyter does this for you)",
+		Long: "Run the Go kernel on the ports that a Jupyter connection file names.\n\n" +
+			"Jupyter starts this command itself, once `postsel install` has registered it.",
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return kernel.Run(cmd.Context(), args[0]) },
+	}
+}

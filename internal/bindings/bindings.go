@@ -1,0 +1,44 @@
+// Package bindings registers with the interpreter every package that a cell
+// can import, and holds their help texts.
+//
+// The files named *_gen.go and the folder help are written by `go generate`.
+// The help of the standard library and of gonum is their authors' doc comments,
+// under their BSD 3-clause licences: see help/NOTICE.
+package bindings
+
+//go:generate go run ./gen
+
+import (
+	"embed"
+	"encoding/json"
+	"go/constant"
+	"go/token"
+	"strings"
+
+	"github.com/postsel-go/postsel/internal/bindings/filename"
+)
+
+//go:embed help/*.json
+var helpFiles embed.FS
+
+// Help returns the help texts of a package, or nil if it has none. The keys
+// are "Name", "Type.Member", and "" for the package itself.
+func Help(path string) map[string]string {
+	file, err := helpFiles.ReadFile("help/" + filename.Stem(path) + ".json")
+	var texts map[string]string
+	if err != nil || json.Unmarshal(file, &texts) != nil {
+		return nil
+	}
+	return texts
+}
+
+// number reads a constant as constant.Value.ExactString writes it.
+func number(text string, kind token.Token) constant.Value {
+	if rest, ok := strings.CutPrefix(text, "-"); ok {
+		return constant.UnaryOp(token.SUB, number(rest, kind), 0)
+	}
+	if above, below, ok := strings.Cut(text, "/"); ok {
+		return constant.BinaryOp(number(above, kind), token.QUO, number(below, kind))
+	}
+	return constant.MakeFromLiteral(text, kind, 0)
+}
