@@ -1,13 +1,13 @@
 package lmm
 
 import (
-	"math/rand/v2"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -50,11 +50,10 @@ func (f *Fit) Residuals() []float64 {
 
 // Simulate draws a response from the fitted model, with new random effects.
 // The same seed gives the same draw. Model.WithResponse takes the result.
-func (f *Fit) Simulate(seed int64) []float64 {
+func (f *Fit) Simulate(seed int) []float64 {
 	return read(f, func(f *core.Fit) []float64 {
-		const stream = 0x6c6d6d // keeps these draws apart from others made with the same seed
 		y := f.Marginal()
-		floats.Add(y, f.Noise(rand.New(rand.NewPCG(uint64(seed), stream))))
+		floats.Add(y, f.Noise(seeded.New(seed, "simulate")))
 		return y
 	})
 }

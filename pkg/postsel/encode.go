@@ -59,7 +59,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		Method    string         `json:"method"`
 		Level     float64        `json:"level"`
 		Adjust    Adjustment     `json:"adjust,omitempty"`
-		Seed      *int64         `json:"seed,omitempty"`
+		Seed      *int           `json:"seed,omitempty"`
 		Nobs      int            `json:"nobs"`
 		Selected  []string       `json:"selected"`
 		Intervals []intervalJSON `json:"intervals"`

@@ -35,7 +35,7 @@ type Result struct {
 	// basis says what the intervals rest on.
 	basis string
 	// seed is set by a method that draws random numbers.
-	seed     *int64
+	seed     *int
 	analysis Analysis
 }
 
