@@ -4,6 +4,9 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // Form says what the spelling of a number shows about its decimal mark.
@@ -26,7 +29,7 @@ func ParseNumber(s string) (float64, Form) {
 	if x, form := parseBare(s); form != NotNumber {
 		return x, form
 	}
-	if !strings.ContainsAny(s, "0123456789") {
+	if !strings.ContainsFunc(s, unicode.IsDigit) {
 		switch strings.ToLower(s) {
 		case "inf", "+inf", "infinity", "+infinity":
 			return math.Inf(1), Unmarked
@@ -83,7 +86,9 @@ var typography = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " "
 
 // parseGrouped reads a number with separators between its thousands.
 func parseGrouped(s string) (float64, Form) {
-	s = typography.Replace(s)
+	if strings.ContainsFunc(s, func(r rune) bool { return r > unicode.MaxASCII }) {
+		s = typography.Replace(width.Fold.String(s))
+	}
 	if x, form := parseBare(s); form != NotNumber {
 		return x, form
 	}
@@ -92,7 +97,7 @@ func parseGrouped(s string) (float64, Form) {
 		start = 1
 	}
 	i := skipDigits(s, start)
-	if i == start || i-start > 3 || i == len(s) || s[start] == '0' || !strings.Contains(",. '", s[i:i+1]) {
+	if i == start || i-start > 3 || i == len(s) || s[start] == '0' || !strings.ContainsAny(s[i:i+1], ",. '") {
 		return 0, NotNumber
 	}
 	separator, last := s[i], 0

@@ -51,11 +51,9 @@ func (c *collector) values(name string, n *numbers, fileMark string) (values []f
 	switch {
 	case mark != "":
 	case withComma && (fileMark == "" || c.workbook || fileMark == "." && c.separator == ';'):
-		text := n.seen[cell.MaybeComma].text
-		x, _ := cell.ParseNumber(text)
-		return nil, "", fmt.Errorf("column %q is ambiguous: %s could be %v or %v. "+
-			`Give the decimal mark as "." for the first or "," for the second (%s)`,
-			name, c.at(n.seen[cell.MaybeComma]), cell.Thousands(x), x, decimalOption)
+		return nil, "", c.ambiguous(name, n.seen[cell.MaybeComma], ".", ",")
+	case withPoint && fileMark == "," && c.separator != ';':
+		return nil, "", c.ambiguous(name, n.seen[cell.MaybePoint], ",", ".")
 	case withComma && fileMark == ".":
 		mark, note = ".", fmt.Sprintf(guessed, name, c.at(n.seen[cell.MaybeComma]),
 			"a comma between thousands, as other columns have decimal points", decimalOption)
@@ -75,4 +73,12 @@ func (c *collector) values(name string, n *numbers, fileMark string) (values []f
 		}
 	}
 	return values, note, nil
+}
+
+// ambiguous takes the decimal marks that give the large and the small reading.
+func (c *collector) ambiguous(name string, s sighting, large, small string) error {
+	x, _ := cell.ParseNumber(s.text)
+	return fmt.Errorf("column %q is ambiguous: %s could be %v or %v. "+
+		"Give the decimal mark as %q for the first or %q for the second (%s)",
+		name, c.at(s), cell.Thousands(x), x, large, small, decimalOption)
 }

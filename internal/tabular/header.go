@@ -56,7 +56,7 @@ func (r record) leading() string {
 	return ""
 }
 
-func (r record) clone() record { return record{slices.Clone(r.fields), r.line} }
+func (r record) clone() record { return record{slices.Clone(r.fields), r.line, r.last} }
 
 func isNumber(s string) bool {
 	_, form := cell.ParseNumber(s)
@@ -119,6 +119,12 @@ func findLayout(s *source, options Options) (layout, error) {
 	if s.separator != 0 && hasRowNames(header, result.rows) {
 		result.names = append([]string{""}, result.names...)
 	}
+	if !s.exact && hasUnits(result.rows) {
+		units := result.rows[0]
+		result.line, result.rows = units.line, result.rows[1:]
+		result.notes = append(result.notes, fmt.Sprintf("Skipped %s %d, which has text such as %s above columns of numbers, "+
+			"as a row of units does.", s.unit, units.line, cell.Quote(units.leading())))
+	}
 	if options.HeaderLine == 0 && isNumber(header.leading()) {
 		problem := fmt.Sprintf("%s %d starts with the number %s, not a column's name. If the file has no header, "+
 			"say so (%s); if this is the header, give its %[1]s (%[5]s)",
@@ -129,6 +135,24 @@ func findLayout(s *source, options Options) (layout, error) {
 		result.notes = append(result.notes, "The header on "+problem+".")
 	}
 	return result, nil
+}
+
+// hasUnits reports whether the first row has no value, and has words above at
+// least two columns of numbers.
+func hasUnits(rows []record) bool {
+	if len(rows) < 3 || rows[0].hasValue() {
+		return false
+	}
+	above := 0
+	for j, field := range rows[0].fields {
+		holds := func(kind func(string) bool) bool {
+			return slices.ContainsFunc(rows[1:], func(r record) bool { return j < len(r.fields) && kind(r.fields[j]) })
+		}
+		if field != "" && holds(isNumber) && !holds(func(s string) bool { return !isNumber(s) && !cell.IsMissing(s) }) {
+			above++
+		}
+	}
+	return above >= 2
 }
 
 // hasRowNames recognises R's write.table, whose header is one field short.
@@ -166,7 +190,7 @@ func findHeader(head []record, delimited bool) int {
 	// Only a gap sets it apart from a full record further up.
 	fullAbove := false
 	for k, r := range head[:len(head)-1] {
-		apart := k > 0 && k <= 8 && r.line > head[k-1].line+1
+		apart := k > 0 && k <= 8 && r.line > head[k-1].last+1
 		if full(r) && !r.hasValue() && (k == 0 || !fullAbove || apart) && head[k+1].hasValue() {
 			return k
 		}

@@ -63,6 +63,9 @@ func (c *collector) collect() (notes []string, err error) {
 	c.rows, c.wordCount, c.wordTotal, c.lastLine, c.held = 0, 0, 0, c.layout.line, nil
 	blanks := 0
 	err = c.scan(func(r record) error {
+		if c.exact && r.line > c.layout.line {
+			return c.add(r)
+		}
 		if r.line <= c.layout.line || r.reach() == 0 {
 			return nil
 		}
@@ -70,7 +73,7 @@ func (c *collector) collect() (notes []string, err error) {
 		if apart && len(c.stores) == 1 && c.rows > 0 {
 			blanks += r.line - c.lastLine - 1
 		}
-		c.lastLine = r.line
+		c.lastLine = r.last
 		if len(c.held) < mostFooters && (c.isRemark(r, apart || len(c.held) > 0) || len(c.held) == 0 && c.isTotal(r)) {
 			c.held = append(c.held, r.clone())
 			return nil
@@ -140,7 +143,8 @@ func (c *collector) add(r record) error {
 	}
 	switch {
 	case c.wordCount > c.words:
-		return tooMany("distinct texts", c.words)
+		return fmt.Errorf("%w, and name any text that stands for a missing number (%s)",
+			tooMany("distinct texts", c.words), missingOption)
 	case c.wordTotal > c.wordBytes:
 		return tooLarge("its distinct texts take", int64(c.wordBytes))
 	}

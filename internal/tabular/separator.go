@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -13,7 +14,7 @@ func parseSeparator(name string) byte {
 		return '\t'
 	case name == "space":
 		return spaces
-	case len(name) == 1 && name[0] < utf8.RuneSelf && !strings.Contains("\"\r\n", name):
+	case len(name) == 1 && name[0] < utf8.RuneSelf && !strings.ContainsAny(name, "\"\r\n"):
 		return name[0]
 	}
 	return 0
@@ -31,14 +32,15 @@ func declaredSeparator(sample []string) byte {
 	return parseSeparator(rest[:1])
 }
 
-// findSeparator returns the separator that gives the most records of one width.
+// findSeparator returns the separator that best accounts for the quotation
+// marks, and then gives the most records of one width.
 // Commas also occur in numbers and spaces in names, so they lose a tie.
 func findSeparator(sample []string) byte {
 	for _, candidates := range [][]byte{{'\t', ';', '|', ','}, {spaces, gaps}} {
-		best, most := byte(0), 0
+		best, most, fewest := byte(0), 0, math.MaxInt
 		for _, separator := range candidates {
-			if n := agreeing(sample, separator); n > most {
-				best, most = separator, n
+			if n, quotes := agreeing(sample, separator); n > 0 && (quotes < fewest || quotes == fewest && n > most) {
+				best, most, fewest = separator, n, quotes
 			}
 		}
 		if best != 0 {
@@ -49,10 +51,15 @@ func findSeparator(sample []string) byte {
 }
 
 // agreeing counts the records of the usual width, or returns 0 if the
-// separator does not make a table of the sample.
-func agreeing(sample []string, separator byte) int {
-	if separator != gaps && !slices.ContainsFunc(sample, func(s string) bool { return strings.IndexByte(s, separator) >= 0 }) {
-		return 0
+// separator does not make a table of the sample. It also counts the quotation
+// marks that are left in the fields.
+func agreeing(sample []string, separator byte) (agree, quotes int) {
+	signs := string(rune(separator))
+	if separator == gaps {
+		signs = " "
+	}
+	if !slices.ContainsFunc(sample, func(line string) bool { return strings.Contains(line, signs) }) {
+		return 0, 0
 	}
 	next := 0
 	more := func() (string, bool) {
@@ -69,13 +76,16 @@ func agreeing(sample []string, separator byte) int {
 		from := next
 		var closed bool
 		if fields, closed = split(fields[:0], line, separator, standardLimits.columns, more); !closed {
-			next, fields = from, append(fields, "")
+			next, fields = from, append(fields, line)
+		}
+		for _, field := range fields {
+			quotes += strings.Count(field, `"`)
 		}
 		widths, starts = append(widths, len(fields)), append(starts, line)
 	}
 	width := usualWidth(widths)
 	top := slices.Index(widths, width)
-	agree, divided, headed := 0, 0, top == 0
+	divided, headed := 0, top == 0
 	for i, w := range widths[top:] {
 		if w > 1 {
 			divided++
@@ -86,9 +96,9 @@ func agreeing(sample []string, separator byte) int {
 		}
 	}
 	if width < 2 || !headed || 2*divided < len(widths)-top || divided == 1 && top > 0 && widths[top-1] == 1 {
-		return 0
+		return 0, 0
 	}
-	return agree
+	return agree, quotes
 }
 
 // usualWidth returns the number of fields that accounts for the most cells.

@@ -40,7 +40,8 @@ func (c *collector) needsWords(mark string) bool {
 func (c *collector) settle(table *Table, mark string) {
 	table.Notes = append(table.Notes, c.nameColumns()...)
 	for j, s := range c.stores {
-		column, note := Column{Name: s.name}, ""
+		column := Column{Name: s.name}
+		var note string
 		if s.wordy {
 			column, note = c.fromWords(s, mark)
 		} else {
@@ -128,7 +129,7 @@ func (c *collector) fromWords(s *store, mark string) (Column, string) {
 	case unit != "" && !symbol && s.as != asNumbers:
 		return s.doubted(nil), fmt.Sprintf("Column %q is text, because its numbers carry the unit %q. "+
 			"Declare it numeric (%s) to drop the unit.", s.name, unit, numericOption)
-	case ids && count.bad == 0:
+	case ids && count.bad <= count.good:
 		return s.doubted(nil), fmt.Sprintf("Column %q is text, to keep every digit of ids such as %s. "+
 			"If it is a quantity, declare it numeric (%s).", s.name, cell.Quote(n.seen[cell.Digits].text), numericOption)
 	case count.bad == 0 || s.as == asNumbers:

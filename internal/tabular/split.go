@@ -128,7 +128,7 @@ func (r *lineReader) records(separator byte, visit func(record) error) error {
 			}
 			fields[j] = cell.Trim(field)
 		}
-		if err := visit(record{fields, line}); err != nil {
+		if err := visit(record{fields, line, r.line}); err != nil {
 			return err
 		}
 	}

@@ -83,7 +83,8 @@ type Column struct {
 type record struct {
 	// fields are trimmed. The source may reuse the slice for its next record.
 	fields []string
-	line   int
+	// It stands on the lines from line to last.
+	line, last int
 }
 
 // source can go through its records more than once.
@@ -97,6 +98,8 @@ type source struct {
 	separator byte
 	// A workbook stores its numbers with a point, whatever its text cells use.
 	workbook bool
+	// exact says that every record is a row, even an empty one.
+	exact bool
 	// notes is complete after a whole scan.
 	notes []string
 }
@@ -152,7 +155,7 @@ func FromRecords(records [][]string, options Options) (Table, error) {
 		return Table{}, err
 	}
 	options.HeaderLine = max(options.HeaderLine, 1)
-	return standardLimits.table(&source{unit: "record", scan: func(visit func(record) error) error {
+	return standardLimits.table(&source{unit: "record", exact: true, scan: func(visit func(record) error) error {
 		var fields []string
 		for i, row := range records {
 			if len(row) != len(records[0]) {
@@ -165,7 +168,7 @@ func FromRecords(records [][]string, options Options) (Table, error) {
 				}
 				fields = append(fields, cell.Trim(field))
 			}
-			if err := visit(record{fields, i + 1}); err != nil {
+			if err := visit(record{fields, i + 1, i + 1}); err != nil {
 				return err
 			}
 		}

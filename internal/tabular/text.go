@@ -40,6 +40,9 @@ func (l limits) textSource(content *io.SectionReader, options Options) (*source,
 	if err != nil {
 		return nil, err
 	}
+	if len(sample) == 0 && options.HeaderLine <= 1 {
+		return nil, errEmpty
+	}
 	declared := declaredSeparator(sample)
 	switch {
 	case options.Separator != "":
@@ -103,15 +106,20 @@ func findEncoding(head []byte, name string) (encoding.Encoding, error) {
 	return nil, nil
 }
 
-// repair reads a field that is not UTF-8 as Windows-1252. Going by the field
+// repair reads the bytes that are not UTF-8 as Windows-1252. Going by the byte
 // also mends a file that was pasted together from both.
 func repair(field string) (string, bool) {
 	if utf8.ValidString(field) {
 		return field, false
 	}
 	var b strings.Builder
-	for i := range len(field) {
-		b.WriteRune(charmap.Windows1252.DecodeByte(field[i]))
+	for field != "" {
+		r, n := utf8.DecodeRuneInString(field)
+		if r == utf8.RuneError && n == 1 {
+			r = charmap.Windows1252.DecodeByte(field[0])
+		}
+		b.WriteRune(r)
+		field = field[n:]
 	}
 	return b.String(), true
 }

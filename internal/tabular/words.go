@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"golang.org/x/text/language"
+	"golang.org/x/text/width"
 
 	"github.com/postsel-go/postsel/internal/cell"
 	"github.com/postsel-go/postsel/internal/suggest"
@@ -65,7 +66,7 @@ func (s *store) text() (Column, string) {
 			continents++
 		}
 	}
-	place := ""
+	var place string
 	switch {
 	case continents == len(others) && continents > countries:
 		place = ", the code of North America"
@@ -86,7 +87,7 @@ func nearDuplicates(column Column) []string {
 	var pairs []string
 	earlier := make(map[string]string, len(column.Words))
 	for _, word := range column.Words {
-		key := strings.ToLower(word)
+		key := strings.ToLower(width.Fold.String(strings.TrimSuffix(word, ".")))
 		if strings.ContainsAny(key, " \t\n") {
 			key = strings.Join(strings.Fields(key), "")
 		}
@@ -99,6 +100,6 @@ func nearDuplicates(column Column) []string {
 	if len(pairs) == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("Column %q has levels that differ only in letter case or spacing: %s. "+
+	return []string{fmt.Sprintf("Column %q has levels that differ only in letter case, spacing or a final point: %s. "+
 		"They count as different; if they are not, spell them alike.", column.Name, suggest.List(pairs))}
 }

@@ -185,7 +185,7 @@ func scanSheet(book *excelize.File, sheet string, visit func(record) error) erro
 			}
 			fields[j] = cell.Trim(field)
 		}
-		if err := visit(record{fields, line}); err != nil {
+		if err := visit(record{fields, line, line}); err != nil {
 			return err
 		}
 	}

@@ -47,9 +47,9 @@ func (f *Frame) join(other *Frame, by []string, keepAll bool) (*Frame, error) {
 			matches[key] = append(matches[key], i)
 		}
 	}
-	var from, to []int
-	unmatched, repeated := 0, 0
-	for i := range f.Len() {
+	partners := make([][]int, f.Len())
+	total, unmatched, repeated := 0, 0, 0
+	for i := range partners {
 		key, _ := joinKey(left, i)
 		rows := matches[key]
 		if len(rows) > 1 {
@@ -59,10 +59,14 @@ func (f *Frame) join(other *Frame, by []string, keepAll bool) (*Frame, error) {
 				rows = []int{-1}
 			}
 		}
-		if (len(from)+len(rows))*(len(f.columns)+len(other.columns)) > tabular.MaxCells {
-			return nil, fmt.Errorf("the join would have more than %d cells, which is the limit; "+
-				"check that %s identifies the rows of one frame", tabular.MaxCells, suggest.List(by))
-		}
+		partners[i], total = rows, total+len(rows)
+	}
+	if total*(len(f.columns)+len(added.columns)) > tabular.MaxCells {
+		return nil, fmt.Errorf("the join would have more than %d cells, which is the limit; "+
+			"check that %s identifies the rows of one frame", tabular.MaxCells, suggest.List(by))
+	}
+	from, to := make([]int, 0, total), make([]int, 0, total)
+	for i, rows := range partners {
 		for _, match := range rows {
 			from, to = append(from, i), append(to, match)
 		}

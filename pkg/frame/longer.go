@@ -62,7 +62,8 @@ func (f *Frame) Longer(options LongerOptions) (*Frame, error) {
 	for i := range rows {
 		rows[i], turns[i] = i/len(occasions), i%len(occasions)
 	}
-	columns := append(rest.take(rows).columns, occasionColumn(cmp.Or(options.NamesTo, "name"), occasions).take(turns))
+	columns := rest.take(rows).columns
+	columns = append(columns, occasionColumn(cmp.Or(options.NamesTo, "name"), occasions).take(turns))
 	for _, m := range measures {
 		c, err := m.stack(occasions, n)
 		if err != nil {
