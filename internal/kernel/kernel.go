@@ -113,8 +113,12 @@ func (k *kernel) Evaluate(ctx context.Context, expression string) (jupyter.Data,
 }
 
 func (k *kernel) run(ctx context.Context, label, code string, out repl.Output) *jupyter.Error {
-	defer context.AfterFunc(ctx, k.context.renew(k.page.newBar))()
+	cancel := k.context.renew(k.page.newBar)
+	stop := context.AfterFunc(ctx, cancel)
 	failure := k.session.Run(ctx, label, code, out)
+	if !stop() {
+		cancel() // AfterFunc's goroutine could come too late for the next cell's renew
+	}
 	if failure == nil {
 		return nil
 	}

@@ -3,10 +3,14 @@ package repl
 import (
 	"context"
 	"fmt"
+	"go/types"
+	"reflect"
 	"strings"
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/goplus/ixgo"
 )
 
 // notebook runs cells and records what they display.
@@ -159,6 +163,36 @@ func TestEveryPackageImports(t *testing.T) {
 	for _, path := range importable() {
 		if _, failure := n.try(t.Context(), fmt.Sprintf("import p %q\nif false { p := 1 }", path)); failure != nil {
 			t.Errorf("%s: %v", path, failure)
+		}
+	}
+}
+
+// The interpreter learns types from reflect, which could lose an unexported method.
+func TestOurTypesImplementOurInterfacesInCellsToo(t *testing.T) {
+	n := newNotebook(t)
+	concrete, interfaces := map[reflect.Type]types.Type{}, map[reflect.Type]types.Type{}
+	for _, path := range importable() {
+		if !strings.HasPrefix(path, module) {
+			continue
+		}
+		pkg, err := n.importPackage(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		bound, _ := ixgo.LookupPackage(path)
+		for name, rt := range bound.NamedTypes {
+			named := pkg.Scope().Lookup(name).Type()
+			concrete[rt], concrete[reflect.PointerTo(rt)] = named, types.NewPointer(named)
+		}
+		for name, rt := range bound.Interfaces {
+			interfaces[rt] = pkg.Scope().Lookup(name).Type()
+		}
+	}
+	for value, valueType := range concrete {
+		for face, faceType := range interfaces {
+			if got := types.AssignableTo(valueType, faceType); got != value.Implements(face) {
+				t.Errorf("in a cell, whether %v is a %v is %v", value, face, got)
+			}
 		}
 	}
 }

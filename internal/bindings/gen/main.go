@@ -57,7 +57,11 @@ func run(check bool) error {
 		return fmt.Errorf("run this inside the module %s: %w", module, err)
 	}
 	dir := filepath.Join(strings.TrimSpace(string(root)), "internal", "bindings")
-	files, broken, err := generate(dir)
+	added, err := extra(dir)
+	if err != nil {
+		return err
+	}
+	files, broken, err := generate(dir, slices.Concat(bound, helped, added))
 	if err != nil {
 		return err
 	}
@@ -75,13 +79,9 @@ func run(check bool) error {
 
 // generate returns the content of each file by its name under dir. A nil
 // content means that the file stays as it is.
-func generate(dir string) (files map[string][]byte, broken []string, err error) {
-	added, err := extra(dir)
-	if err != nil {
-		return nil, nil, err
-	}
+func generate(dir string, patterns []string) (files map[string][]byte, broken []string, err error) {
 	config := &packages.Config{Dir: dir, Mode: packages.NeedName | packages.NeedFiles | packages.NeedTypes | packages.NeedModule}
-	pkgs, err := packages.Load(config, slices.Concat(bound, helped, added)...)
+	pkgs, err := packages.Load(config, patterns...)
 	if err != nil {
 		return nil, nil, err
 	}
