@@ -29,7 +29,7 @@ func (p Page) HTML() string {
 		t.writeHTML(&b)
 	}
 	for _, note := range p.Notes {
-		paragraph("max-width:60em;margin-top:0.3em;font-size:90%;opacity:0.8", "Note: "+note)
+		paragraph("max-width:60em;margin-top:0.3em;font-size:90%;opacity:0.8", notePrefix+note)
 	}
 	b.WriteString("</div>")
 	return b.String()

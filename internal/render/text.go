@@ -6,7 +6,10 @@ import (
 	"unicode/utf8"
 )
 
-const gap = "  "
+const (
+	gap        = "  "
+	notePrefix = "Note: "
+)
 
 // Text lays the page out for a terminal, without a final newline.
 func (p Page) Text() string {
@@ -23,7 +26,7 @@ func (p Page) Text() string {
 	}
 	notes := make([]string, len(p.Notes))
 	for i, note := range p.Notes {
-		notes[i] = "Note: " + note
+		notes[i] = notePrefix + note
 	}
 	var paragraphs []string
 	for _, lines := range append(blocks, notes) {
@@ -35,6 +38,14 @@ func (p Page) Text() string {
 		}
 	}
 	return strings.Join(paragraphs, "\n\n")
+}
+
+// CutNotes splits a page's Text into the rest and its notes.
+func CutNotes(text string) (rest, notes string) {
+	if i := strings.LastIndex(text, "\n\n"); i >= 0 && strings.HasPrefix(text[i+2:], notePrefix) {
+		return text[:i], text[i+2:]
+	}
+	return text, ""
 }
 
 func (t Table) lines() []string {

@@ -8,6 +8,7 @@ import (
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/render"
 	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/pkg/frame"
 )
 
 // Coefficient is a fixed coefficient with its t test against zero.
@@ -49,6 +50,30 @@ func (f *Fit) Coefficient(name string) (Coefficient, error) {
 		return Coefficient{}, fmt.Errorf("the model has no coefficient %q; %s", name, suggest.Hint(name, names))
 	}
 	return f.Coefficients()[i], nil
+}
+
+// Frame returns the fixed coefficients as a table, with the columns term, estimate, se, df and p.
+func (f *Fit) Frame() (*frame.Frame, error) {
+	if !f.core().Valid() {
+		return nil, errNoFit
+	}
+	var term []string
+	var estimate, se, df, p []float64
+	for _, c := range f.Coefficients() {
+		term, estimate, se = append(term, c.Term), append(estimate, c.Estimate), append(se, c.SE)
+		df, p = append(df, c.DF), append(p, c.P)
+	}
+	return f.table(frame.Texts("term", term), frame.Numbers("estimate", estimate), frame.Numbers("se", se),
+		frame.Numbers("df", df), frame.Numbers("p", p))
+}
+
+// table makes a frame that carries the data's label.
+func (f *Fit) table(columns ...frame.Column) (*frame.Frame, error) {
+	table, err := frame.New(columns...)
+	if err != nil {
+		return nil, err
+	}
+	return table.WithLabel(f.core().Model().Label()), nil
 }
 
 // Covariance returns the covariance matrix of the fixed coefficients.

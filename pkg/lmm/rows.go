@@ -30,12 +30,8 @@ func (f *Fit) RandomEffects() (*frame.Frame, error) {
 		}
 		estimate, sd = append(estimate, effects.Mode...), append(sd, effects.SD...)
 	}
-	table, err := frame.New(frame.Texts("group", group), frame.Texts("level", level), frame.Texts("term", term),
+	return f.table(frame.Texts("group", group), frame.Texts("level", level), frame.Texts("term", term),
 		frame.Numbers("estimate", estimate), frame.Numbers("sd", sd))
-	if err != nil {
-		return nil, err
-	}
-	return table.WithLabel(m.Label()), nil
 }
 
 // Fitted returns the fitted values, with the random effects and any offset.

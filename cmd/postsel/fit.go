@@ -1,0 +1,30 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func newFitCommand() *cobra.Command {
+	var in modelInput
+	var out output
+	cmd := &cobra.Command{
+		Use:   "fit DATA FORMULA",
+		Short: "Fit a linear mixed model",
+		Long: "Fit a linear mixed model, and print a summary like lme4's.\n\n" +
+			"DATA is a CSV, TSV, gzip or xlsx file, or - for standard input.",
+		Example: `  postsel fit visits.csv "chol ~ sex + age + time + (1 | id)"`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			model, err := in.load(cmd, args)
+			if err != nil {
+				return err
+			}
+			fit, err := model.Fit(cmd.Context())
+			if err != nil {
+				return err
+			}
+			return out.write(cmd, fit)
+		},
+	}
+	cmd.Flags().SortFlags = false
+	out.addFlags(cmd)
+	in.addFlags(cmd)
+	return cmd
+}

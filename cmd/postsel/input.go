@@ -1,0 +1,61 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/postsel-go/postsel/pkg/frame"
+	"github.com/postsel-go/postsel/pkg/lmm"
+)
+
+// input holds the flags that say how to read data files.
+type input struct{ options frame.ReadOptions }
+
+func (in *input) addFlags(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &in.options
+	flags.StringVar(&o.Sheet, "sheet", "", "the workbook's sheet, by `name` or number")
+	flags.StringVar(&o.Separator, "separator", "", "the `character` between fields, or tab, or space")
+	flags.StringVar(&o.Decimal, "decimal", "", "the decimal `mark`, . or ,")
+	flags.StringVar(&o.Dates, "dates", "", "the `order` in dates such as 03/04/2015: dmy or mdy")
+	flags.StringVar(&o.Encoding, "encoding", "", "the file's encoding, by `name`, such as windows-1250")
+	flags.IntVar(&o.HeaderLine, "header-line", 0, "the `line` on which the table starts")
+	flags.BoolVar(&o.NoHeader, "no-header", false, "the table has no header; its columns become V1, V2, ...")
+	flags.StringSliceVar(&o.Missing, "missing", nil, "more `words` that mean a missing value")
+	flags.StringSliceVar(&o.Text, "text", nil, "`columns` to keep as text")
+	flags.StringSliceVar(&o.Numeric, "numeric", nil, "`columns` to read as numbers, other text becoming missing")
+}
+
+// read reads a file, or standard input if path is "-".
+func (in *input) read(cmd *cobra.Command, path string) (*frame.Frame, error) {
+	if path == "-" {
+		return frame.ReadFrom(cmd.InOrStdin(), in.options)
+	}
+	return frame.Read(path, in.options)
+}
+
+// modelInput holds the flags of a command whose arguments are DATA and FORMULA.
+type modelInput struct {
+	input
+	model lmm.Options
+}
+
+func (in *modelInput) addFlags(cmd *cobra.Command) {
+	cmd.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) != 2 {
+			return usagef(`give a data file and a formula in quotes, as in: visits.csv "y ~ x + (1 | id)"`)
+		}
+		return nil
+	}
+	flags := cmd.Flags()
+	flags.BoolVar(&in.model.ML, "ml", false, "fit by maximum likelihood, not REML")
+	flags.StringVar(&in.model.Weights, "weights", "", "the `column` of prior weights")
+	flags.StringVar(&in.model.KnownVariances, "known-variances", "", "the `column` of known residual variances")
+	in.input.addFlags(cmd)
+}
+
+func (in *modelInput) load(cmd *cobra.Command, args []string) (*lmm.Model, error) {
+	data, err := in.read(cmd, args[0])
+	if err != nil {
+		return nil, err
+	}
+	return lmm.New(data, args[1], in.model)
+}

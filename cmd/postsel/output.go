@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postsel-go/postsel/internal/progress"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/pkg/frame"
+)
+
+// report is a result that a command prints.
+type report interface {
+	fmt.Stringer
+	json.Marshaler
+	Frame() (*frame.Frame, error)
+}
+
+// output holds the flag that says how to print a report.
+type output struct{ format string }
+
+func (out *output) addFlags(cmd *cobra.Command) {
+	out.format = "table"
+	addChoice(cmd, &out.format, "format", "how to print the result", "table", "csv", "json")
+}
+
+// write prints a report to standard output, and its notes to standard error.
+func (out *output) write(cmd *cobra.Command, r report) error {
+	text, notes := render.CutNotes(r.String())
+	var err error
+	switch stdout := cmd.OutOrStdout(); out.format {
+	case "json":
+		encoder := json.NewEncoder(stdout)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		err = encoder.Encode(r)
+	case "csv":
+		var table *frame.Frame
+		if table, err = r.Frame(); err == nil {
+			err = table.WriteCSV(stdout)
+		}
+	default:
+		_, err = fmt.Fprintln(stdout, text)
+	}
+	if notes != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), notes)
+	}
+	return err
+}
+
+// withProgress returns the command's context, with a progress bar on standard
+// error if that is a terminal.
+func withProgress(cmd *cobra.Command) context.Context {
+	if file, ok := cmd.ErrOrStderr().(*os.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode()&os.ModeCharDevice != 0 {
+			return progress.With(cmd.Context(), terminalBar(file, 300*time.Millisecond))
+		}
+	}
+	return cmd.Context()
+}
+
+// terminalBar draws at most once in each pause, so quick work shows nothing.
+func terminalBar(w io.Writer, pause time.Duration) progress.Display {
+	const width = 30
+	return func() func(progress.State) {
+		last, drawn := time.Now(), 0
+		return func(s progress.State) {
+			switch {
+			case s.Finished && drawn > 0:
+				fmt.Fprintf(w, "\r%*s\r", drawn, "")
+			case !s.Finished && time.Since(last) >= pause:
+				line := fmt.Sprintf("%s [%-*s] %d/%d", s.Label, width, strings.Repeat("#", width*s.Done/max(s.Total, 1)), s.Done, s.Total)
+				fmt.Fprint(w, "\r", line)
+				last, drawn = time.Now(), len(line)
+			}
+		}
+	}
+}
