@@ -5,6 +5,7 @@ package bindings
 // those two are generated here instead. Packages that act on being imported,
 // such as expvar, net/http/pprof and testing, are left out.
 import (
+	// Each registers itself.
 	_ "github.com/goplus/ixgo/pkg/archive/tar"
 	_ "github.com/goplus/ixgo/pkg/archive/zip"
 	_ "github.com/goplus/ixgo/pkg/bufio"

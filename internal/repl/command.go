@@ -33,7 +33,7 @@ func expandCommands(code string) string {
 	lines := strings.Split(code, "\n")
 	for i, line := range lines {
 		text := strings.TrimSpace(line)
-		if text == "" || !strings.Contains("%$?", text[:1]) {
+		if text == "" || !strings.ContainsAny(text[:1], "%$?") {
 			continue
 		}
 		if _, inside := scan(strings.Join(lines[:i], "\n")); !inside {

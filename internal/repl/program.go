@@ -81,7 +81,8 @@ func (p *program) plan(first *checked) *Error {
 				v = p.scope.vars[name]
 			}
 			// With the same slot, closures see the new value, as functions do.
-			if v == nil || v.typeText != text {
+			// But a goroutine that unlocked a lock reset under it would end the process.
+			if v == nil || v.typeText != text || holdsLock(object.Type()) {
 				p.slots++
 				v = &variable{id: p.slots, name: name, typeText: text, layout: p.scope.layout(text)}
 			}

@@ -130,6 +130,9 @@ var dialect = map[string][]string{
 		"sum := <-c\nouter: for v := range c { if v == 2 { continue outer }; sum += v }\n_, open := <-c\nsum; open", "4|false",
 		"func first(c chan int) int { select { case v := <-c: return v } }\nfirst(c)", "0",
 	},
+	"a lock declared again": {
+		"import \"sync\"\nvar mu sync.Mutex\nmu.Lock()\nrelease := func() { mu.Unlock() }", "", "var mu sync.Mutex\nrelease()\nmu.TryLock()", "true",
+	},
 	"defer and recover": {"func safe() (r any) { defer func() { r = recover() }(); panic(\"no\") }\nsafe()", "no"},
 	"deep recursion":    {"func depth(n int) int { if n == 0 { return 0 }; return 1 + depth(n-1) }\ndepth(20000)", "20000"},
 	"a whole program":   {"package main\n\nvar n = 1\n\nfunc main() { n++ }", "", "n", "2"},

@@ -235,7 +235,6 @@ func freeNames(file *ast.File, node ast.Node) []string {
 		case *ast.FuncDecl:
 			skip[n.Name] = true
 		case *ast.Ident:
-			//nolint:staticcheck // the types are not known until these names are
 			if !skip[n] && (n.Obj == nil || n.Obj == file.Scope.Lookup(n.Name)) {
 				names = append(names, n.Name)
 			}

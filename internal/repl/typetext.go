@@ -65,6 +65,24 @@ func fromCell(t types.Type) (found bool) {
 	return found
 }
 
+// holdsLock reports whether a value of t contains one of package sync.
+func holdsLock(t types.Type) bool {
+	if named, ok := types.Unalias(t).(*types.Named); ok && named.Obj().Pkg() != nil && named.Obj().Pkg().Path() == "sync" {
+		return true
+	}
+	switch t := t.Underlying().(type) {
+	case *types.Array:
+		return holdsLock(t.Elem())
+	case *types.Struct:
+		for field := range t.Fields() {
+			if holdsLock(field.Type()) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // alias returns a name by which every later cell knows t, even if t is
 // unexported or its package has not been imported.
 func (s *Session) alias(t types.Type) string {
