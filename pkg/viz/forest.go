@@ -1,0 +1,220 @@
+package viz
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/pkg/postsel"
+)
+
+// forestReach is how far an axis follows a limit, in standard errors from the estimate.
+const forestReach = 8
+
+// forestSeries is one method's intervals.
+type forestSeries struct {
+	name     string
+	pen      pen
+	rows     []postsel.Interval
+	adjusted bool
+}
+
+// Forest draws the intervals of one or several results, with their numbers.
+//
+// Each term has its own axis, and the axes share their zero. An arrow stands for
+// a limit that is infinite, or so far out that it would squash the rest. Naive
+// intervals are drawn too, if they are the same in all the results. The results
+// may differ in their method, their rule and the terms that they selected.
+func Forest(results ...*postsel.Result) *Figure {
+	if len(results) == 0 {
+		return failed("a forest plot needs at least one result of Analysis.Run")
+	}
+	var terms, labels []string
+	for i, r := range results {
+		if r == nil || r.Method == "" && len(r.Intervals) == 0 {
+			return failed("result %d of the forest plot is empty; check the error of Analysis.Run", i+1)
+		}
+		for _, row := range r.Intervals {
+			terms = appendNew(terms, row.Term)
+		}
+		labels = appendNew(labels, r.Label)
+	}
+	f := newFigure("Intervals after selection", strings.Join(labels, "; "))
+	if !differ(results, levelOf) {
+		f.title = levelOf(results[0]) + " intervals after selection"
+	}
+	if rule := ruleOf(results[0]); rule != "" && !differ(results, ruleOf) {
+		f.subtitle = "Rule: " + rule
+	}
+	if len(terms) == 0 {
+		p := f.newPanel("", "")
+		f.panelHeight, p.x.hidden, p.y.hidden = 0, true, true
+		p.title = "No term was selected, so there are no intervals."
+		return f
+	}
+	all := seriesOf(results)
+	for _, s := range all {
+		f.legend(s.name, s.pen, keyLine|keySymbol)
+	}
+	f.panelHeight = vg.Length(12*len(all) + 4)
+	cut := false
+	for i, span := range forestSpans(terms, all) {
+		cut = f.forestPanel(terms[i], span, all) || cut
+	}
+	first := f.panels[0]
+	if slices.ContainsFunc(all, func(s forestSeries) bool { return s.adjusted }) {
+		f.note("* Adjusted for the number of targets. The intervals are not.")
+	}
+	first.remarks = append(first.remarks, remark{math.Inf(1), []string{"estimate", "lower", "upper", "p"}, smallText})
+	f.panels[len(terms)-1].x.label = "Estimate and interval"
+	note := "An open symbol marks an interval that covers zero."
+	if len(terms) > 1 {
+		note = "Each term has its own scale. " + note
+	}
+	if cut {
+		note += " An arrow marks a limit beyond the axis."
+	}
+	f.note("%s", note)
+	return f
+}
+
+// appendNew adds a text that is neither empty nor in the list.
+func appendNew(list []string, text string) []string {
+	if text == "" || slices.Contains(list, text) {
+		return list
+	}
+	return append(list, text)
+}
+
+func methodOf(r *postsel.Result) string  { return r.Method }
+func ruleOf(r *postsel.Result) string    { return r.Rule }
+func levelOf(r *postsel.Result) string   { return render.Percent(r.Level) }
+func formulaOf(r *postsel.Result) string { return r.Formula }
+
+func differ(results []*postsel.Result, in func(*postsel.Result) string) bool {
+	return slices.ContainsFunc(results, func(r *postsel.Result) bool { return in(r) != in(results[0]) })
+}
+
+// seriesOf names each result by what sets it apart, and puts the naive intervals first if they are shared.
+func seriesOf(results []*postsel.Result) []forestSeries {
+	naive := forestSeries{name: postsel.Naive{}.String(), pen: seriesPen(1).solid(), rows: naiveRows(results[0])}
+	var all []forestSeries
+	shared, hasNaive, next := true, false, 0
+	for i, r := range results {
+		parts := []string{methodOf(r)}
+		for _, part := range []func(*postsel.Result) string{levelOf, ruleOf, formulaOf} {
+			if differ(results, part) {
+				parts = append(parts, part(r))
+			}
+		}
+		s := forestSeries{name: strings.Join(parts, ", "), rows: r.Intervals, adjusted: r.Adjust != ""}
+		if slices.ContainsFunc(all, func(other forestSeries) bool { return other.name == s.name }) {
+			s.name += fmt.Sprintf(" (result %d)", i+1)
+		}
+		if r.Method == naive.name && !hasNaive {
+			s.pen, hasNaive = naive.pen, true
+		} else {
+			// The second pen is kept for the naive intervals.
+			s.pen = seriesPen(next + min(next, 1)).solid()
+			next++
+		}
+		shared = shared && slices.EqualFunc(naive.rows, naiveRows(r), func(a, b postsel.Interval) bool {
+			return a.Term == b.Term && a.Lower == b.Lower && a.Upper == b.Upper
+		})
+		all = append(all, s)
+	}
+	if shared && !hasNaive {
+		return append([]forestSeries{naive}, all...)
+	}
+	return all
+}
+
+func naiveRows(r *postsel.Result) []postsel.Interval {
+	rows := slices.Clone(r.Intervals)
+	for i, row := range rows {
+		rows[i].Lower, rows[i].Upper, rows[i].P = row.NaiveLower, row.NaiveUpper, row.NaiveP
+	}
+	return rows
+}
+
+func (s forestSeries) find(term string) (postsel.Interval, bool) {
+	for _, row := range s.rows {
+		if row.Term == term {
+			return row, true
+		}
+	}
+	return postsel.Interval{}, false
+}
+
+// forestSpans returns a range for each term, such that zero is at the same place in all.
+func forestSpans(terms []string, all []forestSeries) []postsel.Range {
+	spans := make([]postsel.Range, len(terms))
+	// left and right are the room on each side of zero, in units of a term's longer side.
+	left, right := 0.08, 0.08
+	for i, term := range terms {
+		var a axis
+		for _, s := range all {
+			if row, ok := s.find(term); ok {
+				reach := forestReach * row.SE
+				if !(reach > 0) {
+					reach = math.Inf(1)
+				}
+				from, to := row.Estimate-reach, row.Estimate+reach
+				a.include(row.Estimate, max(from, min(to, row.Lower)), max(from, min(to, row.Upper)))
+			}
+		}
+		if a.min == a.max {
+			a.include(-1, 1)
+		}
+		spans[i] = postsel.Range{From: a.min, To: a.max}
+		longer := max(-a.min, a.max)
+		left, right = max(left, -a.min/longer), max(right, a.max/longer)
+	}
+	for i, span := range spans {
+		unit := max(-span.From, span.To)
+		margin := 0.04 * (left + right)
+		spans[i] = postsel.Range{From: -(left + margin) * unit, To: (right + margin) * unit}
+	}
+	return spans
+}
+
+// forestPanel draws one term, and reports whether a limit is beyond its axis.
+func (f *Figure) forestPanel(term string, span postsel.Range, all []forestSeries) (cut bool) {
+	p := f.newPanel("", "")
+	p.name, p.y.hidden = term, true
+	p.x.fix(span.From, span.To)
+	p.y.fix(0.3-float64(len(all)), 0.5)
+	p.vline(0, pen{color: ink, width: 0.9})
+	for i, s := range all {
+		y, style := -float64(i), smallText
+		row, ok := s.find(term)
+		if !ok {
+			p.remarks = append(p.remarks, remark{y, []string{"not selected"}, style})
+			continue
+		}
+		with := s.pen
+		with.open = row.Lower <= 0 && row.Upper >= 0
+		p.interval(row.Lower, y, row.Upper, y, with)
+		p.points([]float64{row.Estimate}, []float64{y}, with)
+		cut = cut || row.Lower < span.From || row.Upper > span.To
+		pValue := render.P(row.P)
+		if s.adjusted {
+			pValue = render.P(row.PAdjusted) + "*"
+		}
+		style.color = ink
+		p.remarks = append(p.remarks, remark{y, []string{besideSE(row.Estimate, row.SE), besideSE(row.Lower, row.SE), besideSE(row.Upper, row.SE), pValue}, style})
+	}
+	return cut
+}
+
+// besideSE writes x to the digits that a result's table gives it.
+func besideSE(x, se float64) string {
+	if math.IsInf(x, 0) {
+		return strings.TrimPrefix(withMinus(strings.Replace(fmt.Sprint(x), "Inf", "∞", 1)), "+")
+	}
+	return withMinus(render.Beside(x, 10*se))
+}
