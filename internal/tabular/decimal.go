@@ -2,7 +2,6 @@ package tabular
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/postsel-go/postsel/internal/cell"
 )
@@ -66,13 +65,16 @@ func (c *collector) values(name string, n *numbers, fileMark string) (values []f
 	default:
 		mark = fileMark
 	}
-	values = slices.Concat(n.chunks...)
-	for i, form := range n.forms {
-		if form == cell.MaybeComma && mark == "." || form == cell.MaybePoint && mark == "," && !c.workbook {
-			values[n.plain+i] = cell.Thousands(values[n.plain+i])
-		}
+	var grouped []int32
+	if mark == "." {
+		grouped = n.unsure[cell.MaybeComma]
+	} else if mark == "," && !c.workbook {
+		grouped = n.unsure[cell.MaybePoint]
 	}
-	return values, note, nil
+	for _, i := range grouped {
+		n.values[i] = cell.Thousands(n.values[i])
+	}
+	return n.values, note, nil
 }
 
 // ambiguous takes the decimal marks that give the large and the small reading.

@@ -103,7 +103,7 @@ func (s *store) numbersRows() bool {
 	if s.wordy {
 		return false
 	}
-	values := slices.Concat(s.numbers.chunks...)
+	values := slices.Clone(s.numbers.values)
 	slices.Sort(values)
 	for i, x := range values {
 		if x < 0 || x != math.Floor(x) || i > 0 && x == values[i-1] {

@@ -61,6 +61,9 @@ func (l limits) table(s *source, options Options) (Table, error) {
 // collect stores all rows, and returns notes on what stood below them.
 func (c *collector) collect() (notes []string, err error) {
 	c.rows, c.wordCount, c.wordTotal, c.lastLine, c.held = 0, 0, 0, c.layout.line, nil
+	for _, column := range c.stores {
+		column.reserve(min(c.records, min(c.cells, c.bytes)/len(c.stores)))
+	}
 	blanks := 0
 	err = c.scan(func(r record) error {
 		if c.exact && r.line > c.layout.line {

@@ -39,7 +39,7 @@ func (c *collector) needsWords(mark string) bool {
 // settle gives each column its name and its type.
 func (c *collector) settle(table *Table, mark string) {
 	table.Notes = append(table.Notes, c.nameColumns()...)
-	for j, s := range c.stores {
+	for _, s := range c.stores {
 		column := Column{Name: s.name}
 		var note string
 		if s.wordy {
@@ -58,7 +58,6 @@ func (c *collector) settle(table *Table, mark string) {
 			table.Notes = append(table.Notes, nearDuplicates(column)...)
 		}
 		table.Columns = append(table.Columns, column)
-		c.stores[j] = nil // frees its chunks before the next column is copied
 	}
 }
 
@@ -120,7 +119,7 @@ func (c *collector) fromWords(s *store, mark string) (Column, string) {
 	for k, word := range bare {
 		n.add(word, int(s.lines[k]))
 	}
-	count := s.census(slices.Concat(n.chunks...))
+	count := s.census(n.values)
 	symbol := slices.Contains([]string{"%", "$", "€", "£", "¥"}, unit)
 	ids := n.has(cell.Digits) && s.as != asNumbers && !slices.ContainsFunc(bare, func(word string) bool {
 		return isNumber(word) && strings.Trim(word, "0123456789") != ""

@@ -51,12 +51,18 @@ func (s *store) add(field string, line int) bool {
 	return false
 }
 
+// reserve makes room, which spares a long column the copies that growing leaves behind.
+func (s *store) reserve(rows int) {
+	if s.wordy {
+		s.codes = make([]int32, 0, rows)
+	} else {
+		s.numbers.values = make([]float64, 0, rows)
+	}
+}
+
 func (s *store) empty() bool { return len(s.lines) == 0 && s.numbers.seen == [forms]sighting{} }
 
-const (
-	forms     = cell.Digits + 1
-	chunkSize = 4096
-)
+const forms = cell.Digits + 1
 
 // sighting is a field and its place, for a message.
 type sighting struct {
@@ -66,13 +72,10 @@ type sighting struct {
 
 // numbers holds values whose decimal mark may not be known yet.
 type numbers struct {
-	// chunks spare a long column the copies that one growing slice leaves behind.
-	chunks [][]float64
+	values []float64
 	sum    float64
-	// forms has the form of each value from the first ambiguous one, which
-	// comes after plain others.
-	forms []cell.Form
-	plain int
+	// unsure lists by form the values whose mark may separate thousands.
+	unsure [forms][]int32
 	// seen has the first number of each form.
 	seen [forms]sighting
 }
@@ -88,20 +91,10 @@ func (n *numbers) add(field string, line int) cell.Form {
 			n.seen[form] = sighting{field, line}
 		}
 	}
-	if n.forms == nil && form != cell.MaybePoint && form != cell.MaybeComma {
-		n.plain++
-	} else {
-		n.forms = append(n.forms, form)
+	if form == cell.MaybePoint && !n.has(cell.Point) || form == cell.MaybeComma && !n.has(cell.Comma) {
+		n.unsure[form] = append(n.unsure[form], int32(len(n.values)))
 	}
-	last := len(n.chunks) - 1
-	switch {
-	case last < 0:
-		n.chunks = append(n.chunks, []float64{x})
-	case len(n.chunks[last]) == chunkSize:
-		n.chunks = append(n.chunks, append(make([]float64, 0, chunkSize), x))
-	default:
-		n.chunks[last] = append(n.chunks[last], x)
-	}
+	n.values = append(n.values, x)
 	return form
 }
 

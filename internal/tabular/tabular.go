@@ -98,6 +98,8 @@ type source struct {
 	separator byte
 	// A workbook stores its numbers with a point, whatever its text cells use.
 	workbook bool
+	// records and bytes bound the size of text. They are 0 if it is unknown.
+	records, bytes int
 	// exact says that every record is a row, even an empty one.
 	exact bool
 	// notes is complete after a whole scan.

@@ -23,7 +23,7 @@ func (l limits) textSource(content *io.SectionReader, options Options) (*source,
 	if err != nil {
 		return nil, err
 	}
-	s := &source{unit: "line"}
+	s := &source{unit: "line", bytes: int(content.Size())}
 	lines := func() *lineReader {
 		r := fromStart(content)
 		if code != nil {
@@ -42,6 +42,12 @@ func (l limits) textSource(content *io.SectionReader, options Options) (*source,
 	}
 	if len(sample) == 0 && options.HeaderLine <= 1 {
 		return nil, errEmpty
+	}
+	if s.records, err = countLines(content); err != nil {
+		return nil, err
+	}
+	if s.records > l.lines+1 && code == nil { // in UTF-16 other characters have the same bytes
+		return nil, tooMany("lines", l.lines)
 	}
 	declared := declaredSeparator(sample)
 	switch {
@@ -63,6 +69,21 @@ func (l limits) textSource(content *io.SectionReader, options Options) (*source,
 		return r.records(s.separator, visit)
 	}
 	return s, nil
+}
+
+func countLines(content *io.SectionReader) (int, error) {
+	r, buffer := fromStart(content), make([]byte, min(content.Size(), 1<<16))
+	feeds, returns := 0, 0
+	for {
+		n, err := r.Read(buffer)
+		feeds += bytes.Count(buffer[:n], []byte("\n"))
+		returns += bytes.Count(buffer[:n], []byte("\r"))
+		if errors.Is(err, io.EOF) {
+			return max(feeds, returns) + 1, nil
+		} else if err != nil {
+			return 0, err
+		}
+	}
 }
 
 // findEncoding returns nil for UTF-8. A byte-order mark outranks the option.
