@@ -12,7 +12,7 @@ import (
 // criterion has two minima when covariates act differently within and between
 // groups, so one start is not enough. The scan stops after alwaysScanned
 // points once the criterion rises.
-var scan = [...]float64{0, 0.5, 1.1, 1.9, 3, 4.5, 6.5, 9, 12, 16, 20, 24, 28}
+var scan = [...]float64{0, 0.5, 1.1, 1.9, 3, 4.5, 6.5, 9, 12, 16, 20, 24, 28, 32}
 
 const alwaysScanned = 7
 
