@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"sync"
 
 	"golang.org/x/text/collate"
 	"golang.org/x/text/language"
@@ -69,6 +71,10 @@ func (c Column) Levels() (levels []string, codes []int) {
 		return c.factor.usedLevels()
 	}
 	values, codes := distinct(c.numbers)
+	levels = make([]string, len(values))
+	if !c.dates && nameSmallCounts(levels, values) {
+		return levels, codes
+	}
 	// All the levels share one string, which saves an allocation for each.
 	text, ends := make([]byte, 0, 4*len(values)), make([]int, len(values))
 	for k, x := range values {
@@ -76,11 +82,32 @@ func (c Column) Levels() (levels []string, codes []int) {
 		ends[k] = len(text)
 	}
 	all, start := string(text), 0
-	levels = make([]string, len(values))
 	for k, end := range ends {
 		levels[k], start = all[start:end], end
 	}
 	return levels, codes
+}
+
+// smallCounts spells "0" to "2047". Formatting would take a third of the time of Levels.
+var smallCounts = sync.OnceValue(func() []string {
+	names := make([]string, 2048)
+	for i := range names {
+		names[i] = strconv.Itoa(i)
+	}
+	return names
+})
+
+// nameSmallCounts fills levels, and reports whether all values are in smallCounts.
+func nameSmallCounts(levels []string, values []float64) bool {
+	names := smallCounts()
+	for k, x := range values {
+		i := int(x)
+		if float64(i) != x || i < 0 || i >= len(names) {
+			return false
+		}
+		levels[k] = names[i]
+	}
+	return true
 }
 
 func (f *factor) usedLevels() (levels []string, codes []int) {
@@ -140,12 +167,11 @@ func distinctIntegers(numbers []float64, codes []int) (values []float64, ok bool
 	if len(numbers) == 0 || float64(high)-float64(low) > float64(8*len(numbers)) {
 		return nil, false
 	}
-	rank, count := make([]int32, high-low+1), 0
+	rank := make([]int32, high-low+1)
 	for _, whole := range codes {
-		count += int(1 - rank[whole-low])
 		rank[whole-low] = 1
 	}
-	values = make([]float64, 0, count)
+	values = make([]float64, 0, min(len(rank), len(numbers)))
 	for k, present := range rank {
 		if present != 0 {
 			rank[k] = int32(len(values))

@@ -186,6 +186,10 @@ func (f *Frame) Describe() *Frame {
 			if numbers[j] = math.NaN(); kinds[j] == "number" {
 				numbers[j] = c.statistic(statistic, rows)
 			}
+			// The mean of a centred column is 0, not its rounding error.
+			if statistic == "mean" && math.Abs(numbers[j]) < 1e-13*c.statistic("sd", rows) {
+				numbers[j] = 0
+			}
 		}
 		result.columns = append(result.columns, Column{name: statistic, numbers: numbers})
 	}
