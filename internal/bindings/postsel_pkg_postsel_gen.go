@@ -40,11 +40,16 @@ func init() {
 				"Analysis":    reflect.TypeFor[q.Analysis](),
 				"Coefficient": reflect.TypeFor[q.Coefficient](),
 				"Combination": reflect.TypeFor[q.Combination](),
+				"Comparison":  reflect.TypeFor[q.Comparison](),
 				"Conditional": reflect.TypeFor[q.Conditional](),
 				"Interval":    reflect.TypeFor[q.Interval](),
 				"Naive":       reflect.TypeFor[q.Naive](),
 				"Range":       reflect.TypeFor[q.Range](),
 				"Result":      reflect.TypeFor[q.Result](),
+				"Split":       reflect.TypeFor[q.Split](),
+			},
+			Funcs: map[string]reflect.Value{
+				"Compare": reflect.ValueOf(q.Compare),
 			},
 			TypedConsts: map[string]ixgo.TypedConst{
 				"BH":   {Typ: reflect.TypeOf(q.BH), Value: constant.MakeString("bh")},

@@ -3,6 +3,7 @@
 package bindings
 
 import (
+	"go/constant"
 	"reflect"
 
 	"github.com/goplus/ixgo"
@@ -36,8 +37,16 @@ func init() {
 				"Backward":  reflect.TypeFor[q.Backward](),
 				"Forward":   reflect.TypeFor[q.Forward](),
 				"Func":      reflect.TypeFor[q.Func](),
+				"Lasso":     reflect.TypeFor[q.Lasso](),
+				"LassoPath": reflect.TypeFor[q.LassoPath](),
 				"Selection": reflect.TypeFor[q.Selection](),
 				"Step":      reflect.TypeFor[q.Step](),
+				"Tuning":    reflect.TypeFor[q.Tuning](),
+			},
+			TypedConsts: map[string]ixgo.TypedConst{
+				"ByBIC":  {Typ: reflect.TypeOf(q.ByBIC), Value: constant.MakeString("bic")},
+				"ByCV":   {Typ: reflect.TypeOf(q.ByCV), Value: constant.MakeString("cv")},
+				"ByEBIC": {Typ: reflect.TypeOf(q.ByEBIC), Value: constant.MakeString("ebic")},
 			},
 		}
 	})

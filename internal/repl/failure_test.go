@@ -22,7 +22,7 @@ var failures = map[string][]string{
 	"not imported":        {`strings.ToUpper("a")`, `add import "strings"`},
 	"mistyped member":     {"import \"strings\"\nstrings.toUpper(\"a\")", `did you mean "ToUpper"?`},
 	"mistyped field":      {"type T struct{ Alpha int }\nT{Alfa: 1}", `did you mean "Alpha"?`},
-	"not compiled in":     {`import "example.com/mine"`, `"example.com/mine" is not compiled into this kernel`, "extra.txt"},
+	"not compiled in":     {`import "example.com/absent"`, `"example.com/absent" is not compiled into this kernel`, "extra.txt"},
 	"short import":        {`import "mat"`, `did you mean "gonum.org/v1/gonum/mat"?`},
 	"arrow":               {"x <- 3", "with :=, not <-"},
 	"equals":              {"x = 3", "as in x := "},

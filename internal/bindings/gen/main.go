@@ -2,6 +2,10 @@
 // package. With -check it writes nothing, and fails if any is out of date.
 package main
 
+// The directive is here because go generate fails if a file of the package
+// that it is reading disappears, as the binding of a removed package does.
+//go:generate go run .
+
 import (
 	"bytes"
 	"errors"
