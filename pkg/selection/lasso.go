@@ -1,0 +1,234 @@
+package selection
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/lasso"
+	"github.com/postsel-go/postsel/pkg/lmm"
+)
+
+// Lasso selects the terms that the lasso leaves nonzero. It minimises
+//
+//	(y − Xβ)'V⁻¹(y − Xβ) / 2n + Penalty × Σ √(columns of a term) × |β of the term|
+//
+// where σ²V is the covariance of the response, and each term's columns are
+// standardised. A factor enters as a whole, and an interaction brings the terms
+// under it. There may be more candidates than rows.
+//
+// V comes from the REML fit with all the terms, if that leaves half of the rows
+// free. Otherwise the lasso alternates with REML fits of what it selects.
+type Lasso struct {
+	// Penalty fixes the penalty, which is in the units of the response. Zero
+	// means that it is tuned.
+	Penalty float64
+	// Tune says how. The zero value is ByEBIC.
+	Tune Tuning
+	// Folds is the number of folds for ByCV. Zero means 10, or one for each
+	// cluster if they are fewer.
+	Folds int
+	// Seed deals the clusters to the folds.
+	Seed int
+	// Keep names terms that are not penalised, and always stay.
+	Keep []string
+}
+
+// Tuning is a way to choose the lasso's penalty.
+type Tuning string
+
+const (
+	// ByBIC takes the model on the path with the smallest BIC, refitted without a penalty.
+	ByBIC Tuning = "bic"
+	// ByEBIC is ByBIC with a charge for the number of models of each size (Chen
+	// and Chen, "Extended Bayesian information criteria for model selection with
+	// large model spaces"). With at most √n candidates the two are the same.
+	ByEBIC Tuning = "ebic"
+	// ByCV takes the penalty that best predicts whole clusters that were held out.
+	ByCV Tuning = "cv"
+)
+
+// String returns the name that the output uses.
+func (t Tuning) String() string {
+	switch t {
+	case "", ByEBIC:
+		return "extended BIC"
+	case ByBIC:
+		return "BIC"
+	case ByCV:
+		return "cross-validation"
+	}
+	return string(t)
+}
+
+func (r Lasso) String() string {
+	how := "tuned by " + r.Tune.String()
+	switch {
+	case r.Penalty != 0:
+		how = fmt.Sprintf("with penalty %g", r.Penalty)
+	case r.Tune == ByCV && r.Folds != 0:
+		how = fmt.Sprintf("tuned by %d-fold cross-validation (seed %d)", r.Folds, r.Seed)
+	case r.Tune == ByCV:
+		how += fmt.Sprintf(" (seed %d)", r.Seed)
+	}
+	return "the lasso " + how + keeping(r.Keep)
+}
+
+func (r Lasso) check() error {
+	switch {
+	case !(r.Penalty >= 0) || math.IsInf(r.Penalty, 1):
+		return fmt.Errorf("the lasso's Penalty is %g; it must be positive and finite, or zero to tune it", r.Penalty)
+	case !slices.Contains([]Tuning{"", ByEBIC, ByBIC, ByCV}, r.Tune):
+		return fmt.Errorf(`the lasso's Tune is %q; use "ebic", "bic" or "cv"`, string(r.Tune))
+	case r.Penalty > 0 && r.Tune != "":
+		return errors.New("the lasso has both a Penalty and a way to Tune it; give only one")
+	case r.Folds != 0 && r.Tune != ByCV:
+		return errors.New("the lasso's Folds are for cross-validation; add Tune: selection.ByCV, or leave Folds out")
+	case r.Folds < 0 || r.Folds == 1:
+		return fmt.Errorf("the lasso's Folds is %d; cross-validation needs at least 2, such as 10", r.Folds)
+	}
+	return nil
+}
+
+// lassoRun is one run of the rule.
+type lassoRun struct {
+	Lasso
+	full *core.Model
+	keep core.TermSet
+	// rerun is true if only the choice is wanted.
+	rerun bool
+	folds [][]int
+}
+
+// lassoChoice is the lasso's answer at one V.
+type lassoChoice struct {
+	terms   core.TermSet
+	problem *lasso.Standard
+	// penalty and the scores' penalties are the solver's, √n times the user's.
+	penalty float64
+	scores  []lassoScore
+}
+
+// lassoScore is the tuning criterion at a penalty.
+type lassoScore struct {
+	penalty, value float64
+	terms          core.TermSet
+}
+
+// Select runs the lasso, with its tuning.
+func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	err := r.check()
+	if err != nil {
+		return nil, err
+	}
+	run := &lassoRun{Lasso: r, full: (*core.Model)(model)}
+	if run.keep, err = kept(model, r.Keep); err != nil {
+		return nil, err
+	}
+	if _, run.rerun = run.full.Expected(); r.Tune == ByCV {
+		if run.folds, err = dealFolds(run.full, r.Folds, r.Seed); err != nil {
+			return nil, err
+		}
+	}
+	choice, err := run.alternate(ctx)
+	if err != nil {
+		return nil, err
+	}
+	chosen, err := run.full.Sub(choice.terms)
+	if err != nil {
+		return nil, err
+	}
+	out := &Selection{Model: (*lmm.Model)(chosen)}
+	if !run.rerun {
+		out.rule, out.Notes = r.String(), run.notes(choice)
+		if out.detail, err = run.path(ctx, choice); err != nil {
+			return nil, err
+		}
+	}
+	return out, nil
+}
+
+// alternate estimates V and runs the lasso.
+func (r *lassoRun) alternate(ctx context.Context) (*lassoChoice, error) {
+	const mostPasses = 3
+	if r.full.Roomy() {
+		if ratios, err := r.ratios(ctx, r.full.Terms()); err == nil {
+			return r.choose(ctx, ratios)
+		}
+	}
+	ratios, err := r.ratios(ctx, r.keep)
+	if err != nil {
+		return nil, fmt.Errorf("the lasso's starting model: %w", err)
+	}
+	for pass := 1; ; pass++ {
+		ratios = coarsen(ratios)
+		choice, err := r.choose(ctx, ratios)
+		if err != nil || pass == mostPasses {
+			return choice, err
+		}
+		// A choice that cannot be fitted says nothing about V.
+		next, err := r.ratios(ctx, choice.terms)
+		if err != nil || slices.Equal(coarsen(next), ratios) {
+			return choice, ctx.Err()
+		}
+		ratios = next
+	}
+}
+
+func (r *lassoRun) ratios(ctx context.Context, terms core.TermSet) (core.Ratios, error) {
+	model, err := r.full.WithML(false).Sub(terms)
+	if err != nil {
+		return nil, err
+	}
+	fit, err := model.Fit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return fit.Ratios(), nil
+}
+
+// coarsen rounds ratios of standard deviations to steps of about a quarter. That
+// costs the lasso under 1% of its efficiency, and lets the alternation end and
+// reruns share their whitened columns.
+func coarsen(ratios core.Ratios) core.Ratios {
+	out := make(core.Ratios, len(ratios))
+	for i, ratio := range ratios {
+		out[i] = math.Sinh(math.Round(4*math.Asinh(ratio)) / 4)
+	}
+	return out
+}
+
+// choose tunes the penalty at one V, and selects.
+func (r *lassoRun) choose(ctx context.Context, ratios core.Ratios) (c *lassoChoice, err error) {
+	c = &lassoChoice{problem: r.full.Lasso(r.keep, ratios), penalty: r.Penalty * r.rootN()}
+	switch {
+	case r.Tune == ByCV:
+		err = r.crossValidate(ctx, c, ratios)
+	case r.Penalty == 0:
+		return c, r.minimiseBIC(ctx, c, cmp.Or(r.Tune, ByEBIC))
+	}
+	if err != nil {
+		return nil, err
+	}
+	solver := lasso.NewSolver(c.problem.Problem)
+	if err := solver.Descend(ctx, c.penalty); err != nil {
+		return nil, err
+	}
+	c.terms = r.termsOf(c.problem, solver.Active())
+	return c, nil
+}
+
+func (r *lassoRun) rootN() float64 { return math.Sqrt(float64(r.full.Len())) }
+
+// termsOf returns the model that a set of the lasso's groups stands for.
+func (r *lassoRun) termsOf(problem *lasso.Standard, groups []int) core.TermSet {
+	terms := r.keep
+	for _, g := range groups {
+		terms = terms.With(problem.Terms[g])
+	}
+	return r.full.WithMargins(terms)
+}

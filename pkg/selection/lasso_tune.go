@@ -1,0 +1,188 @@
+package selection
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/lasso"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/seeded"
+)
+
+const (
+	// patience is how many terms past twice the best model's the path is followed.
+	patience = 15
+	// cvPatience is how many penalties past the best one are tried: a factor of five.
+	cvPatience   = 12
+	defaultFolds = 10
+)
+
+// minimiseBIC refits each model on the path by generalised least squares, and
+// takes the one with the smallest
+//
+//	n log(rss/n) + columns × log n + 2γ log C(candidates, terms)
+//
+// The first term is rss if the variances are known. The plain BIC has γ = 0. The
+// extended one is consistent from γ = 1 − log n / (2 log candidates) up (Chen and
+// Chen, theorem 1), and takes that value, which loses the fewest true terms.
+func (r *lassoRun) minimiseBIC(ctx context.Context, c *lassoChoice, tune Tuning) error {
+	problem, n, hierarchical := c.problem, float64(r.full.Len()), r.full.Hierarchical()
+	candidates, logN, gamma := float64(len(problem.Groups)), math.Log(n), 0.0
+	if tune == ByEBIC && candidates*candidates > n {
+		gamma = 1 - logN/(2*math.Log(candidates))
+	}
+	fixed := r.full.Width(r.keep)
+	most := r.mostColumns()
+	var best []int
+	lowest := math.Inf(1)
+	err := problem.Supports(ctx, func(s lasso.Support) bool {
+		if hierarchical {
+			s = r.withMargins(problem, s)
+		}
+		columns := fixed
+		for _, g := range s.Groups {
+			columns += len(problem.Groups[g].Columns)
+		}
+		if columns > most && len(s.Groups) > 0 {
+			return false
+		}
+		value := s.RSS
+		if !r.full.Design().Known {
+			value = n * math.Log(max(s.RSS, 1e-15*problem.YY)/n)
+		}
+		if value += float64(columns) * logN; gamma > 0 {
+			// Past half of the candidates the count of models falls again, and must not reward size.
+			value += 2 * gamma * combin.LogGeneralizedBinomial(candidates, min(float64(len(s.Groups)), candidates/2))
+		}
+		if value < lowest {
+			lowest, best, c.penalty = value, append(best[:0], s.Groups...), s.Penalty
+		}
+		if !r.rerun {
+			c.scores = append(c.scores, lassoScore{s.Penalty, value, r.termsOf(problem, s.Groups)})
+		}
+		return len(s.Groups) < 2*len(best)+patience
+	})
+	c.terms = r.termsOf(problem, best)
+	return err
+}
+
+// mostColumns bounds a tuned model, since every criterion favours one that nearly
+// interpolates. The candidates may take half of the rows that the kept terms leave.
+func (r *lassoRun) mostColumns() int { return (r.full.Len() + r.full.Width(r.keep)) / 2 }
+
+// withMargins returns the support with the terms that it relies on.
+func (r *lassoRun) withMargins(problem *lasso.Standard, s lasso.Support) lasso.Support {
+	terms := r.termsOf(problem, s.Groups)
+	var groups []int
+	for g, term := range problem.Terms {
+		if terms.Has(term) {
+			groups = append(groups, g)
+		}
+	}
+	if len(groups) > len(s.Groups) {
+		var ok bool
+		if s.RSS, ok = problem.Refit(groups); !ok {
+			s.RSS = math.Inf(1)
+		}
+		s.Groups = groups
+	}
+	return s
+}
+
+// crossValidate sets the penalty whose fits have the smallest whitened squared
+// error on the clusters that they did not see.
+func (r *lassoRun) crossValidate(ctx context.Context, c *lassoChoice, ratios core.Ratios) error {
+	largest, err := c.problem.Largest(ctx)
+	if err != nil {
+		return err
+	}
+	folds := r.full.LassoFolds(r.keep, ratios, fmt.Sprint(len(r.folds), r.Seed), r.folds)
+	whole, solvers := lasso.NewSolver(c.problem.Problem), make([]*lasso.Solver, len(folds))
+	for i, fold := range folds {
+		solvers[i] = lasso.NewSolver(fold.Problem)
+	}
+	n, lowest, since := float64(r.full.Len()), math.Inf(1), 0
+	c.penalty = largest / lasso.Spacing
+	for penalty := c.penalty; penalty > lasso.Depth*largest && since < cvPatience; penalty *= lasso.Spacing {
+		if err := whole.Descend(ctx, penalty); err != nil {
+			return err
+		}
+		terms := r.termsOf(c.problem, whole.Active())
+		if terms != r.keep && r.full.Width(terms) > r.mostColumns() {
+			break
+		}
+		loss := 0.0
+		for i, solver := range solvers {
+			// Columns have length one, so the same penalty per row is smaller with fewer rows.
+			if err := solver.Descend(ctx, penalty*math.Sqrt(1-float64(len(r.folds[i]))/n)); err != nil {
+				return err
+			}
+			loss += folds[i].Held.RSS(solver.B) / n
+		}
+		if since++; loss < lowest {
+			lowest, c.penalty, since = loss, penalty, 0
+		}
+		c.scores = append(c.scores, lassoScore{penalty, loss, terms})
+		if terms == r.full.Terms() && since == 0 {
+			break // smaller penalties select the same
+		}
+	}
+	return nil
+}
+
+// dealFolds deals the independent clusters at random, and returns each fold's rows.
+func dealFolds(model *core.Model, count, seed int) ([][]int, error) {
+	clusters := linkedRows(model)
+	switch {
+	case len(clusters) < 2:
+		return nil, fmt.Errorf("cross-validation holds out whole clusters, but the random terms link all %d rows into one, "+
+			"as crossed factors do; leave the lasso's Tune out to use the extended BIC", model.Len())
+	case count > len(clusters):
+		return nil, fmt.Errorf("the lasso's Folds is %d, but there are only %s to hold out; use fewer folds",
+			count, render.Count(len(clusters), "cluster"))
+	}
+	folds := make([][]int, min(cmp.Or(count, defaultFolds), len(clusters)))
+	for i, cluster := range seeded.New(seed, "lasso folds").Perm(len(clusters)) {
+		folds[i%len(folds)] = append(folds[i%len(folds)], clusters[cluster]...)
+	}
+	return folds, nil
+}
+
+// linkedRows returns the smallest sets of rows that share no random effect.
+func linkedRows(model *core.Model) (clusters [][]int) {
+	parent := make([]int, model.Len())
+	for row := range parent {
+		parent[row] = row
+	}
+	root := func(row int) int {
+		for parent[row] != row {
+			row, parent[row] = parent[row], parent[parent[row]]
+		}
+		return row
+	}
+	for _, random := range model.Design().Random {
+		first := slices.Repeat([]int{-1}, len(random.Levels))
+		for row, level := range random.Codes {
+			if first[level] < 0 {
+				first[level] = row
+			}
+			a, b := root(row), root(first[level])
+			parent[max(a, b)] = min(a, b)
+		}
+	}
+	place := make([]int, len(parent))
+	for row := range parent {
+		if root(row) == row {
+			place[row], clusters = len(clusters), append(clusters, nil)
+		}
+		at := place[root(row)]
+		clusters[at] = append(clusters[at], row)
+	}
+	return clusters
+}
