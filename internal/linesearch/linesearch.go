@@ -21,6 +21,9 @@ const (
 	// precision is that of an edge. It is relative within one standard error of
 	// zero, because the limits go like one over the distance to the nearest edge.
 	precision = 1e-5
+	// blurredPrecision is that of an edge as a share of the blur, or of the
+	// distance from zero if that is less, so that a narrow piece keeps its weight.
+	blurredPrecision = 4e-3
 	// repeats is how often each side of an edge is asked again. A random condition
 	// is about a coin toss there.
 	repeats = 4
@@ -33,6 +36,12 @@ var ErrUnstable = errors.New("the rule gave different answers on the same data, 
 // Search remembers what is known about one line. The first error of the
 // condition stops all work, and comes back from Set.
 type Search struct {
+	// Blur is the standard deviation of any noise that will smooth the set's
+	// edges, which then need to be found only to a small share of it.
+	Blur float64
+	// Trusted spares a condition that is known to be stable from being repeated.
+	Trusted bool
+
 	holds func(z float64) (bool, error)
 	step  float64
 	known map[float64]bool
@@ -69,7 +78,8 @@ func (s *Search) at(z float64) bool {
 func (s *Search) edge(a, b float64) (near, far float64) {
 	for s.err == nil {
 		middle := (a + b) / 2
-		if size := math.Abs(middle); math.Abs(a-b) <= max(precision*min(1, size), 1e-10, 1e-14*size) {
+		size := math.Abs(middle)
+		if math.Abs(a-b) <= max(precision*min(1, size), blurredPrecision*min(s.Blur, size), 1e-10, 1e-14*size) {
 			break
 		}
 		if s.at(middle) == s.at(a) {
@@ -192,6 +202,9 @@ func (s *Search) Settle(null, sd float64, limits func(truncnorm.Set) (lower, upp
 }
 
 func (s *Search) repeat() error {
+	if s.Trusted {
+		return s.err
+	}
 	_, edges := s.brackets()
 	points := []float64{0}
 	for _, edge := range edges {

@@ -57,6 +57,7 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (*Result, error) {
 	err = parallel.For(ctx, "Conditional intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
 		row := &d.Intervals[i]
 		search := linesearch.New(a.sameChoice(ctx, d, reruns, i), step)
+		search.Trusted = a.ours()
 		if sets[i], err = search.Settle(-row.Estimate/row.SE, 1, limits); err != nil {
 			return err
 		}
@@ -110,7 +111,8 @@ func (d *draft) noteLong(sets []truncnorm.Set) {
 	}
 	if long != nil {
 		d.note("Some intervals are very long, because the rule nearly chose otherwise and the choice used up most of what the data say. " +
-			"Distance from the estimate to another choice, in standard errors: " + suggest.List(long) + ".")
+			"Distance from the estimate to another choice, in standard errors: " + suggest.List(long) + ". " +
+			"Carving (postsel.Carve{}, or --method carve) keeps every interval short; choose the method before you see the results.")
 	}
 }
 
