@@ -13,7 +13,7 @@ import (
 	"github.com/postsel-go/postsel/internal/suggest"
 )
 
-// Target is something to estimate, such as a Coefficient or a Combination.
+// Target is something to estimate, such as a Coefficient, a Combination or a Mixed.
 // Choose targets before you see the estimates: a method pays for the rule's
 // choice, not for yours.
 type Target interface {
@@ -27,10 +27,20 @@ type Target interface {
 type scalar struct {
 	name string
 	k    core.Contrast
+	// prediction is set for a mixed parameter.
+	prediction *prediction
 }
 
 // wald estimates the target as if the model had been fixed in advance.
-func (s scalar) wald(fit *core.Fit) core.Wald { return fit.Wald(s.k) }
+func (s scalar) wald(fit *core.Fit) core.Wald {
+	if p := s.prediction; p != nil {
+		return core.Wald{Estimate: p.estimate, SE: math.Sqrt(p.g1 + fit.Covariance(s.k, s.k)), DF: normalDF}
+	}
+	return fit.Wald(s.k)
+}
+
+// normalDF makes a t interval a normal one, to six digits.
+const normalDF = 1e6
 
 // Coefficient is the fixed coefficient with this name, such as "age" or
 // "sexM". If its term is not selected, it gets a note and no interval.
@@ -78,18 +88,17 @@ func (c Combination) String() string {
 	return sum.String()
 }
 
-func (c Combination) addTo(d *draft, full *core.Model) error {
+// contrast states weights in the selected model, and names those that it lacks.
+func (d *draft) contrast(full *core.Model, weights map[string]float64) (k core.Contrast, absent []string, err error) {
 	selected := d.fit.Model().CoefficientNames()
-	var k core.Contrast
-	var absent []string
-	for _, typed := range slices.Sorted(maps.Keys(c.Weights)) {
+	for _, typed := range slices.Sorted(maps.Keys(weights)) {
 		name, err := coefficientName(full, typed)
 		if err != nil {
-			return err
+			return nil, nil, err
 		}
-		switch i, weight := slices.Index(selected, name), c.Weights[typed]; {
+		switch i, weight := slices.Index(selected, name), weights[typed]; {
 		case math.IsNaN(weight) || math.IsInf(weight, 0):
-			return fmt.Errorf("the weight of %s in a combination is %g; it must be finite", name, weight)
+			return nil, nil, fmt.Errorf("the weight of %s in a combination is %g; it must be finite", name, weight)
 		case weight == 0:
 		case i < 0:
 			absent = append(absent, name)
@@ -97,7 +106,14 @@ func (c Combination) addTo(d *draft, full *core.Model) error {
 			k = k.Plus(weight, d.fit.Coefficient(i))
 		}
 	}
+	return k, absent, nil
+}
+
+func (c Combination) addTo(d *draft, full *core.Model) error {
+	k, absent, err := d.contrast(full, c.Weights)
 	switch {
+	case err != nil:
+		return err
 	case k == nil && absent != nil:
 		d.note(fmt.Sprintf("%s has no interval, because the rule did not select it.", c))
 		return nil
@@ -136,5 +152,5 @@ func (d *draft) resolve(full *core.Model, targets []Target) error {
 			return err
 		}
 	}
-	return nil
+	return d.predict(full)
 }

@@ -1,0 +1,134 @@
+package postsel
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/postsel-go/postsel/internal/parallel"
+	"github.com/postsel-go/postsel/internal/region"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/pkg/selection"
+)
+
+const defaultDraws, fewestDraws, mostDraws = 10_000, 200, 10_000_000
+
+// PostCAIC gives the intervals of Claeskens, Reluga and Sperlich
+// ("Post-selection inference for linear mixed model parameters using the
+// conditional Akaike information criterion"). The rule must be selection.Best
+// with a CAIC.
+//
+// In large samples the estimates' errors are a linear function of a standard
+// normal vector, and the choice restricts that vector to a region. Draws from
+// the region give each error's distribution, and so a symmetric interval. The
+// region is that of candidates whose extra terms have no effect. Coverage is
+// asymptotic, and uneven in small samples; Conditional works after the same rule.
+type PostCAIC struct {
+	// Framework says what is assumed of the candidates. Zero follows the rule's
+	// model set: Nested for selection.Nested, and General otherwise.
+	Framework Framework
+	// True names terms that the true model is known to hold. Candidates without
+	// them would lose in large samples, so they do not bound the region. By
+	// default every candidate does.
+	True []string
+	// Draws is the number of draws, which all targets share. Zero means 10,000.
+	Draws int
+	// Seed fixes the draws.
+	Seed int
+}
+
+// Framework is one of the three settings of PostCAIC.
+type Framework string
+
+const (
+	// Nested assumes a chain of candidates, one of which is true (section 3 of the paper).
+	Nested Framework = "nested"
+	// General assumes any candidates, one of which is true (section 4).
+	General Framework = "general"
+	// Misspecified assumes no true candidate (section 5). The targets are the
+	// selected model's best approximations to the truth, and the variances come
+	// from the clusters' scores, so it needs many more clusters than coefficients.
+	Misspecified Framework = "misspecified"
+)
+
+func (PostCAIC) String() string { return "post-caic" }
+
+// settle checks the options against the rule, and fills in the defaults.
+func (p PostCAIC) settle(rule selection.Rule) (PostCAIC, error) {
+	best, ok := rule.(selection.Best)
+	if pointer, is := rule.(*selection.Best); is && pointer != nil {
+		best, ok = *pointer, true
+	}
+	switch best.Criterion.(type) {
+	case nil, selection.CAIC, *selection.CAIC:
+	default:
+		ok = false
+	}
+	if !ok {
+		return p, fmt.Errorf("post-cAIC intervals hold only after selection by cAIC (selection.Best{}), but the rule is %s; "+
+			"the conditional method (postsel.Conditional{}) works after any rule", rule)
+	}
+	if _, chain := best.Models.(selection.Nested); chain {
+		p.Framework = cmp.Or(p.Framework, Nested)
+	}
+	if p.Framework = cmp.Or(p.Framework, General); p.Framework != Nested && p.Framework != General && p.Framework != Misspecified {
+		return p, fmt.Errorf("there is no framework %q; use postsel.Nested, postsel.General or postsel.Misspecified", p.Framework)
+	}
+	if p.Draws = cmp.Or(p.Draws, defaultDraws); p.Draws < fewestDraws || p.Draws > mostDraws {
+		return p, fmt.Errorf("the number of Draws is %d; it must lie between %d and %d, such as %d", p.Draws, fewestDraws, mostDraws, defaultDraws)
+	}
+	p.Draws = (p.Draws + region.Chains - 1) / region.Chains * region.Chains
+	return p, nil
+}
+
+func (p PostCAIC) infer(ctx context.Context, a Analysis) (*Result, error) {
+	p, err := p.settle(a.Rule)
+	if err != nil {
+		return nil, err
+	}
+	if needed := 10 / (1 - a.Level); float64(p.Draws) < needed-0.5 {
+		return nil, fmt.Errorf("%d draws are too few for %s intervals; set Draws to at least %.0f", p.Draws, render.Percent(a.Level), needed)
+	}
+	d, err := a.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d.seed = &p.Seed
+	d.basis = fmt.Sprintf("Post-cAIC intervals hold in large samples, given that cAIC makes this choice (%s framework, %d draws).", p.Framework, p.Draws)
+	if len(d.targets) == 0 {
+		return d.Result, nil
+	}
+	g, err := p.region(ctx, a, d)
+	if err != nil {
+		return nil, err
+	}
+	floor := 1 / float64(p.Draws+1)
+	err = parallel.For(ctx, "Post-cAIC intervals", len(d.targets), a.Workers, func(_ context.Context, i int) error {
+		row, target := &d.Intervals[i], d.targets[i]
+		law := region.NewLaw(g.draws, g.along(target.k), target.g1())
+		half, se := law.Critical(1 - a.Level)
+		row.Lower, row.Upper, row.MonteCarloSE = row.Estimate-half, row.Estimate+half, se
+		row.P = max(law.Tail(math.Abs(row.Estimate)), floor)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, row := range d.Intervals {
+		if row.P == floor {
+			d.note(fmt.Sprintf("A post-cAIC p-value of %s is the smallest that %d draws can show.", render.P(floor), p.Draws))
+			break
+		}
+	}
+	d.noteFewDF()
+	return d.Result, nil
+}
+
+// g1 returns the variance of the part of a target's error that is independent of the data.
+func (s scalar) g1() float64 {
+	if s.prediction == nil {
+		return 0
+	}
+	return s.prediction.g1
+}

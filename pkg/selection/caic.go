@@ -1,0 +1,191 @@
+package selection
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/pkg/frame"
+)
+
+// CAIC is the conditional AIC, which judges predictions for the groups at
+// hand: −2 × the log-likelihood given the random effects, plus twice the trace
+// of the hat matrix, plus twice a correction for the estimated variances.
+type CAIC struct {
+	// Correction is Kubokawa unless set.
+	Correction Correction
+}
+
+// Correction is a way for a CAIC to allow for the estimated variances.
+type Correction int
+
+const (
+	// Kubokawa is the asymptotic correction b(θ) of Kubokawa (2011), which
+	// Claeskens, Reluga and Sperlich use. Every candidate is fitted by REML.
+	Kubokawa Correction = iota
+	// VaidaBlanchard allows exactly for σ², estimated by ML, and treats the ratios
+	// of the other variances to it as known (Vaida and Blanchard 2005, theorems 1 and 2).
+	VaidaBlanchard
+	// GrevenKneib allows for how the variances move with the response, as R's
+	// cAIC4 does (Greven and Kneib 2010). It is the one to use for choosing random terms.
+	GrevenKneib
+)
+
+func (c Correction) String() string {
+	if c < Kubokawa || c > GrevenKneib {
+		return fmt.Sprintf("Correction(%d)", int(c))
+	}
+	return [...]string{"Kubokawa", "Vaida–Blanchard", "Greven–Kneib"}[c]
+}
+
+func (c CAIC) String() string { return "cAIC (" + c.Correction.String() + ")" }
+
+func (c CAIC) prepare(context.Context, *core.Model) (*scorer, error) {
+	if c.Correction < Kubokawa || c.Correction > GrevenKneib {
+		return nil, fmt.Errorf("there is no %s; use selection.Kubokawa, selection.VaidaBlanchard or selection.GrevenKneib", c.Correction)
+	}
+	return &scorer{score: c.score}, nil
+}
+
+func (c CAIC) score(ctx context.Context, m *core.Model) (Score, error) {
+	if c.Correction == Kubokawa && m.ML() {
+		m = m.WithML(false)
+	}
+	fit, err := m.Fit(ctx)
+	if err != nil {
+		return Score{}, err
+	}
+	n, rho, sigma2, correction := float64(m.Len()), fit.HatTrace(), fit.Sigma()*fit.Sigma(), 0.0
+	switch {
+	case c.Correction == Kubokawa:
+		if correction, err = fit.Kubokawa(); err != nil {
+			return Score{}, refusal{fmt.Errorf("%w; use selection.CAIC{Correction: selection.GrevenKneib}", err)}
+		}
+	case c.Correction == GrevenKneib:
+		if correction = fit.GrevenKneib(); !m.Known() {
+			correction++
+		}
+	case !m.Known():
+		var penalty float64
+		if sigma2, penalty, err = estimatedSigma(fit, n+rho); err != nil {
+			return Score{}, err
+		}
+		correction = penalty/2 - rho
+	}
+	score := newScore(n*math.Log(2*math.Pi*sigma2)-m.LogWeights()+fit.ConditionalRSS()/sigma2, 2*(rho+correction), rho)
+	score.Correction = correction
+	return score, nil
+}
+
+// estimatedSigma returns the ML estimate of σ² and the penalty that goes with
+// it, for predictions whose weighted squared errors have the mean σ² × loss
+// (Kawakubo, Sugasawa and Kubokawa, equations 4 and 10).
+func estimatedSigma(fit *core.Fit, loss float64) (sigma2, penalty float64, err error) {
+	n, p := float64(fit.Model().Len()), float64(fit.Coefficients())
+	if n-p <= 2 {
+		return 0, 0, fmt.Errorf("%g coefficients for %g rows leave the criterion infinite; it needs three rows to spare", p, n)
+	}
+	return fit.RSS() / n, n*loss/(n-p-2) - n*(n-fit.HatTrace())/(n-p), nil
+}
+
+// CScAIC is the conditional AIC under covariate shift, which judges
+// predictions for other covariates than the sample's (Kawakubo, Sugasawa and
+// Kubokawa, "Conditional AIC under covariate shift with application to small
+// area prediction"). With the sample itself as Predict it is Vaida and Blanchard's.
+type CScAIC struct {
+	// Predict has a row for each value to be predicted, with its covariates and
+	// its group: the unsampled units, say, or their means in each area. Terms
+	// such as log(x) or x:z are computed from these rows as they stand.
+	Predict *frame.Frame
+	// Weights names a column of Predict. A row's error has variance σ² over its
+	// weight, so for a mean the weight is the number of units in it. With known
+	// variances σ² is one. Empty means a weight of one for every row.
+	Weights string
+	// Sigma2 is σ², if that is known. Zero means that each candidate estimates it.
+	Sigma2 float64
+}
+
+func (CScAIC) String() string { return "CScAIC" }
+
+func (c CScAIC) weights() ([]float64, error) {
+	if c.Predict == nil || c.Predict.Len() == 0 {
+		return nil, errors.New("there are none; set Predict to a table with the covariates and the group of each value to be predicted")
+	}
+	if c.Weights == "" {
+		return slices.Repeat([]float64{1}, c.Predict.Len()), nil
+	}
+	column, err := c.Predict.Column(c.Weights)
+	if err != nil {
+		return nil, err
+	}
+	weights := column.Floats()
+	if i := slices.IndexFunc(weights, func(w float64) bool { return !(w > 0) || math.IsInf(w, 1) }); i >= 0 {
+		return nil, fmt.Errorf("the weight %s is %q in row %d; it must be a positive number, so filter out rows with nothing to predict",
+			c.Weights, column.Text(i), i+1)
+	}
+	return weights, nil
+}
+
+func (c CScAIC) read(m *core.Model) (*core.Predictive, error) {
+	return core.Memo(m, fmt.Sprintf("CScAIC %p %q %p", c.Predict, c.Weights, m.Design()), func(m *core.Model) (p *core.Predictive, err error) {
+		weights, err := c.weights()
+		if err == nil {
+			p, err = m.Predictive(c.Predict, weights)
+		}
+		if err != nil {
+			return nil, refusal{fmt.Errorf("the rows that CScAIC is to predict: %w", err)}
+		}
+		return p, nil
+	})
+}
+
+func (c CScAIC) prepare(_ context.Context, full *core.Model) (*scorer, error) {
+	switch {
+	case !(c.Sigma2 >= 0) || math.IsInf(c.Sigma2, 1):
+		return nil, fmt.Errorf("CScAIC's Sigma2 is %g; give a positive variance, or zero to estimate it", c.Sigma2)
+	case full.Known() && c.Sigma2 != 0 && c.Sigma2 != 1:
+		return nil, errors.New("the model's residual variances are known already; leave CScAIC's Sigma2 at zero")
+	case full.Known():
+		c.Sigma2 = 1
+	}
+	shared, err := c.read(full)
+	if err != nil {
+		return nil, err
+	}
+	s := &scorer{score: func(ctx context.Context, candidate *core.Model) (Score, error) {
+		if fixedTermsOnly(full, candidate) {
+			return c.score(ctx, candidate, shared)
+		}
+		own, err := c.read(candidate)
+		if err != nil {
+			return Score{}, err
+		}
+		return c.score(ctx, candidate, own)
+	}}
+	if unseen := shared.Unseen; len(unseen) > 0 {
+		s.notes = []string{fmt.Sprintf("CScAIC predicts %s with no sample from the covariates alone: %s.", render.Count(len(unseen), "group"), suggest.List(unseen))}
+	}
+	return s, nil
+}
+
+// score is equations 5 and 7 of the paper if σ² is known, and 8 and 10 if not.
+func (c CScAIC) score(ctx context.Context, candidate *core.Model, predict *core.Predictive) (Score, error) {
+	fit, err := candidate.Fit(ctx)
+	if err != nil {
+		return Score{}, err
+	}
+	m := float64(predict.Rows)
+	loss := m + fit.PredictionError(predict)
+	sigma2, penalty := c.Sigma2, loss-(float64(candidate.Len())-fit.HatTrace())
+	if sigma2 == 0 {
+		if sigma2, penalty, err = estimatedSigma(fit, loss); err != nil {
+			return Score{}, err
+		}
+	}
+	return newScore(m*math.Log(2*math.Pi*sigma2)-predict.LogWeights+fit.ConditionalRSS()/sigma2, penalty, fit.HatTrace()), nil
+}

@@ -1,0 +1,96 @@
+package selection
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/pkg/lmm"
+)
+
+// The number of candidates that a Selection shows, and that a Ranking does.
+const shownInSelection, shownInRanking = 10, 64
+
+// Ranking holds the candidates of Best that could be fitted, the best first.
+type Ranking struct {
+	// Criterion is the criterion's name.
+	Criterion string
+	Rows      []Ranked
+	Notes     []string
+}
+
+// Ranked is one candidate.
+type Ranked struct {
+	Model *lmm.Model
+	Score Score
+	// Delta is the distance of its criterion from the best one.
+	Delta float64
+}
+
+// String gives the candidate's formula and score in one line.
+func (r Ranked) String() string { return r.Model.Formula() + ": " + r.Score.String() }
+
+// HTML shows the same line in a notebook.
+func (r Ranked) HTML() string { return render.Page{Lines: []string{r.String()}}.HTML() }
+
+// Ranking returns the scores of all the candidates. It is nil unless the rule was Best.
+func (s *Selection) Ranking() *Ranking {
+	if s == nil {
+		return nil
+	}
+	ranking, _ := s.detail.(*Ranking)
+	return ranking
+}
+
+func (r *Ranking) tables() []render.Table { return []render.Table{r.table(shownInSelection)} }
+
+func (r *Ranking) table(most int) render.Table {
+	rows := r.Rows[:min(most, len(r.Rows))]
+	name, _, _ := strings.Cut(r.Criterion, " ")
+	table := render.Table{Caption: "Candidates, the best first.", Columns: []render.Column{
+		{Name: "rank"}, {Name: "model", Left: true}, {Name: name}, {Name: "delta"}, {Name: "misfit"}, {Name: "penalty"}, {Name: "df"},
+	}}
+	if len(rows) < len(r.Rows) {
+		table.Caption = fmt.Sprintf("The best %d of %d candidates.", len(rows), len(r.Rows))
+	}
+	corrected := slices.ContainsFunc(rows, func(row Ranked) bool { return row.Score.Correction != 0 })
+	if corrected {
+		table.Columns = append(table.Columns, render.Column{Name: "correction"})
+	}
+	whole := slices.ContainsFunc(rows, func(row Ranked) bool {
+		return !fixedTermsOnly((*core.Model)(rows[0].Model), (*core.Model)(row.Model))
+	})
+	for i, row := range rows {
+		model, s, show := strings.Join(row.Model.Terms(), " + "), row.Score, rows[0].Score.show
+		if whole {
+			model = row.Model.Formula()
+		} else if model == "" {
+			model = "(no terms)"
+		}
+		cells := []string{strconv.Itoa(i + 1), model, show(s.Value), show(row.Delta), show(s.Misfit), show(s.Penalty), strconv.FormatFloat(s.DF, 'f', 2, 64)}
+		if corrected {
+			cells = append(cells, strconv.FormatFloat(s.Correction, 'f', 2, 64))
+		}
+		table.Rows = append(table.Rows, cells)
+	}
+	return table
+}
+
+func (r *Ranking) page() render.Page {
+	if r == nil || len(r.Rows) == 0 || !(*core.Model)(r.Rows[0].Model).Valid() {
+		return render.Page{Title: "No ranking", Lines: []string{"Only selection.Best ranks its candidates."}}
+	}
+	return render.Page{
+		Title: "Ranking by " + r.Criterion, Label: (*core.Model)(r.Rows[0].Model).Label(),
+		Tables: []render.Table{r.table(shownInRanking)}, Notes: r.Notes,
+	}
+}
+
+// String lays out the best candidates for a terminal.
+func (r *Ranking) String() string { return r.page().Text() }
+
+// HTML lays out the best candidates for a notebook.
+func (r *Ranking) HTML() string { return r.page().HTML() }
