@@ -20,8 +20,12 @@ type axis struct {
 	// hidden leaves out the line, the ticks and the grid.
 	hidden bool
 	noGrid bool
+	// aligned marks the axes of a figure that have zero at the same place.
+	aligned bool
 	// whole keeps ticks to whole numbers, and dates reads them as days since 1970.
 	whole, dates bool
+	// powers reads the values as exponents of ten.
+	powers bool
 	// names replaces the round ticks, as for categories.
 	names []plot.Tick
 }
@@ -106,6 +110,9 @@ func (a axis) ticks(length, spacing vg.Length) []plot.Tick {
 		label := tickLabel(k*step, step, max(-from, to))
 		if a.dates {
 			label = dayOf(k * step).Format(time.DateOnly)
+		}
+		if a.powers {
+			label = strings.TrimSuffix("1e"+label, "e0")
 		}
 		ticks = append(ticks, plot.Tick{Value: k * step, Label: label})
 	}

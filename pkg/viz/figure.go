@@ -85,6 +85,7 @@ func (f *Figure) With(options Options) *Figure {
 			p.y.label = cmp.Or(options.YLabel, p.y.label)
 		}
 		p.x.fix(options.XMin, options.XMax)
+		p.x.aligned = p.x.aligned && options.XMin == options.XMax
 		if !p.y.hidden {
 			p.y.fix(options.YMin, options.YMax)
 		}
@@ -146,7 +147,7 @@ func (f *Figure) SVG() string {
 // PNG returns the figure as a PNG file, with two pixels to each of a screen's.
 func (f *Figure) PNG() []byte {
 	s, _ := f.scene() // The scene shows the error.
-	return s.png(192)
+	return encodePNG(fewColors(s.raster(192)))
 }
 
 // HTML returns the figure as an image element that needs no other file.
@@ -167,7 +168,7 @@ func (f *Figure) Save(path string) error {
 	case ".svg":
 		file = []byte(s.svg())
 	case ".png":
-		file = s.png(300)
+		file = encodePNG(s.raster(300))
 	case ".pdf":
 		return atomicfile.Write(path, s.pdf)
 	default:

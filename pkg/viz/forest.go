@@ -20,6 +20,7 @@ type forestSeries struct {
 	name     string
 	pen      pen
 	rows     []postsel.Interval
+	selected []string
 	adjusted bool
 }
 
@@ -61,13 +62,21 @@ func Forest(results ...*postsel.Result) *Figure {
 		f.legend(s.name, s.pen, keyLine|keySymbol)
 	}
 	f.panelHeight = vg.Length(12*len(all) + 4)
+	var axes []*axis
+	for _, term := range terms {
+		p := f.newPanel("", "")
+		p.name, p.x.aligned = term, true
+		p.x.fix(forestSpan(term, all))
+		axes = append(axes, &p.x)
+	}
+	alignZeros(axes)
 	cut := false
-	for i, span := range forestSpans(terms, all) {
-		cut = f.forestPanel(terms[i], span, all) || cut
+	for _, p := range f.panels {
+		cut = p.forestTerm(all) || cut
 	}
 	first := f.panels[0]
 	if slices.ContainsFunc(all, func(s forestSeries) bool { return s.adjusted }) {
-		f.note("* Adjusted for the number of targets. The intervals are not.")
+		f.note("† Adjusted for the number of targets. The intervals are not.")
 	}
 	first.remarks = append(first.remarks, remark{math.Inf(1), []string{"estimate", "lower", "upper", "p"}, smallText})
 	f.panels[len(terms)-1].x.label = "Estimate and interval"
@@ -79,6 +88,9 @@ func Forest(results ...*postsel.Result) *Figure {
 		note += " An arrow marks a limit beyond the axis."
 	}
 	f.note("%s", note)
+	if slices.ContainsFunc(all, forestSeries.missesEstimate) {
+		f.note("The estimates do not allow for selection, so an interval that does can lie beside its estimate.")
+	}
 	return f
 }
 
@@ -111,7 +123,7 @@ func seriesOf(results []*postsel.Result) []forestSeries {
 				parts = append(parts, part(r))
 			}
 		}
-		s := forestSeries{name: strings.Join(parts, ", "), rows: r.Intervals, adjusted: r.Adjust != ""}
+		s := forestSeries{name: strings.Join(parts, ", "), rows: r.Intervals, selected: r.Selected, adjusted: r.Adjust != ""}
 		if slices.ContainsFunc(all, func(other forestSeries) bool { return other.name == s.name }) {
 			s.name += fmt.Sprintf(" (result %d)", i+1)
 		}
@@ -141,6 +153,10 @@ func naiveRows(r *postsel.Result) []postsel.Interval {
 	return rows
 }
 
+func (s forestSeries) missesEstimate() bool {
+	return slices.ContainsFunc(s.rows, func(row postsel.Interval) bool { return row.Estimate < row.Lower || row.Estimate > row.Upper })
+}
+
 func (s forestSeries) find(term string) (postsel.Interval, bool) {
 	for _, row := range s.rows {
 		if row.Term == term {
@@ -150,60 +166,64 @@ func (s forestSeries) find(term string) (postsel.Interval, bool) {
 	return postsel.Interval{}, false
 }
 
-// forestSpans returns a range for each term, such that zero is at the same place in all.
-func forestSpans(terms []string, all []forestSeries) []postsel.Range {
-	spans := make([]postsel.Range, len(terms))
-	// left and right are the room on each side of zero, in units of a term's longer side.
-	left, right := 0.08, 0.08
-	for i, term := range terms {
-		var a axis
-		for _, s := range all {
-			if row, ok := s.find(term); ok {
-				reach := forestReach * row.SE
-				if !(reach > 0) {
-					reach = math.Inf(1)
-				}
-				from, to := row.Estimate-reach, row.Estimate+reach
-				a.include(row.Estimate, max(from, min(to, row.Lower)), max(from, min(to, row.Upper)))
+// forestSpan returns the range that holds zero and what matters of a term's intervals.
+func forestSpan(term string, all []forestSeries) (from, to float64) {
+	var a axis
+	for _, s := range all {
+		if row, ok := s.find(term); ok {
+			reach := forestReach * row.SE
+			if !(reach > 0) {
+				reach = math.Inf(1)
 			}
+			from, to := row.Estimate-reach, row.Estimate+reach
+			a.include(row.Estimate, max(from, min(to, row.Lower)), max(from, min(to, row.Upper)))
 		}
-		if a.min == a.max {
-			a.include(-1, 1)
-		}
-		spans[i] = postsel.Range{From: a.min, To: a.max}
+	}
+	if a.min == a.max {
+		return -1, 1
+	}
+	return a.limits()
+}
+
+// alignZeros widens axes that hold zero until it is at the same place in all.
+func alignZeros(axes []*axis) {
+	// left and right are the room on each side of zero, in units of an axis's longer side.
+	left, right := 0.1, 0.1
+	for _, a := range axes {
 		longer := max(-a.min, a.max)
 		left, right = max(left, -a.min/longer), max(right, a.max/longer)
 	}
-	for i, span := range spans {
-		unit := max(-span.From, span.To)
-		margin := 0.04 * (left + right)
-		spans[i] = postsel.Range{From: -(left + margin) * unit, To: (right + margin) * unit}
+	for _, a := range axes {
+		longer := max(-a.min, a.max)
+		a.fix(-left*longer, right*longer)
 	}
-	return spans
 }
 
-// forestPanel draws one term, and reports whether a limit is beyond its axis.
-func (f *Figure) forestPanel(term string, span postsel.Range, all []forestSeries) (cut bool) {
-	p := f.newPanel("", "")
-	p.name, p.y.hidden = term, true
-	p.x.fix(span.From, span.To)
+// forestTerm draws the term that the panel names, and reports whether a limit is beyond its axis.
+func (p *panel) forestTerm(all []forestSeries) (cut bool) {
+	term := p.name
+	p.y.hidden = true
 	p.y.fix(0.3-float64(len(all)), 0.5)
 	p.vline(0, pen{color: ink, width: 0.9})
 	for i, s := range all {
 		y, style := -float64(i), smallText
 		row, ok := s.find(term)
 		if !ok {
-			p.remarks = append(p.remarks, remark{y, []string{"not selected"}, style})
+			why := "not selected"
+			if slices.Contains(s.selected, term) {
+				why = "no interval"
+			}
+			p.remarks = append(p.remarks, remark{y, []string{why}, style})
 			continue
 		}
 		with := s.pen
 		with.open = row.Lower <= 0 && row.Upper >= 0
 		p.interval(row.Lower, y, row.Upper, y, with)
 		p.points([]float64{row.Estimate}, []float64{y}, with)
-		cut = cut || row.Lower < span.From || row.Upper > span.To
+		cut = cut || row.Lower < p.x.min || row.Upper > p.x.max
 		pValue := render.P(row.P)
 		if s.adjusted {
-			pValue = render.P(row.PAdjusted) + "*"
+			pValue = render.P(row.PAdjusted) + "†"
 		}
 		style.color = ink
 		p.remarks = append(p.remarks, remark{y, []string{besideSE(row.Estimate, row.SE), besideSE(row.Lower, row.SE), besideSE(row.Upper, row.SE), pValue}, style})

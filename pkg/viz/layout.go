@@ -144,7 +144,7 @@ func (p *panel) below() (room vg.Length) {
 	return room
 }
 
-const tickSpacing vg.Length = 26
+const tickSpacing vg.Length = 20
 
 // left returns the room that the panel needs on its left, where a name may be widest wide.
 func (p *panel) left(height, widest vg.Length) (room vg.Length) {
@@ -167,7 +167,7 @@ func (p *panel) widenTable(widths []vg.Length) []vg.Length {
 			if k == len(widths) {
 				widths = append(widths, 0)
 			}
-			widths[k] = max(widths[k], r.style.width(cell)+cellGap)
+			widths[k] = max(widths[k], r.style.width(cell)+6)
 		}
 	}
 	return widths
@@ -179,7 +179,7 @@ func (p *panel) xTicks(length vg.Length) []plot.Tick {
 	for _, t := range p.x.ticks(length, tickSpacing) {
 		widest = max(widest, smallText.width(t.Label))
 	}
-	return p.x.ticks(length, max(34, widest+12))
+	return p.x.ticks(length, max(34, widest+9))
 }
 
 // view returns the panel's ranges on c, which shrinks if the panel has an aspect.

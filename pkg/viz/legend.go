@@ -28,7 +28,7 @@ func (f *Figure) legend(name string, with pen, look keyLook) {
 
 // drawLegend sets the keys in rows from the top of c, and returns their height.
 func (f *Figure) drawLegend(c draw.Canvas) vg.Length {
-	const sample, gap, row = 22, 14, 14
+	const sample, gap, row = 22, 10, 14
 	if len(f.keys) == 0 {
 		return 0
 	}

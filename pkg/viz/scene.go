@@ -1,17 +1,14 @@
 package viz
 
 import (
-	"bytes"
 	"image"
 	"image/color"
-	"image/png"
 	"math"
 	"slices"
 
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
 )
 
 // scene is a vg.Canvas that keeps what is drawn on it, for each format to
@@ -132,56 +129,4 @@ func (s *scene) keep(b brush, path vg.Path) {
 	if b.color.A > 0 && (kept.radius > 0 || len(kept.outlines) > 0) {
 		s.shapes = append(s.shapes, kept)
 	}
-}
-
-func (s shape) path() vg.Path {
-	var path vg.Path
-	if s.radius > 0 {
-		path.Move(s.at.Add(vg.Point{X: s.radius}))
-		path.Arc(s.at, s.radius, 0, 2*math.Pi)
-		path.Close()
-	}
-	for _, o := range s.outlines {
-		path.Move(o.points[0])
-		for _, p := range o.points[1:] {
-			path.Line(p)
-		}
-		if o.closed {
-			path.Close()
-		}
-	}
-	return path
-}
-
-func (s *scene) png(dpi float64) []byte {
-	// A figure of hundreds of rows gets coarser, so that it fits in memory.
-	const mostPixels = 50e6
-	size := s.Size()
-	dpi = max(1, min(dpi, math.Sqrt(mostPixels/float64(size.X/vg.Inch*size.Y/vg.Inch))))
-	c := vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(int(dpi)))
-	c.Translate(s.Min.Scale(-1))
-	for _, item := range s.shapes {
-		switch l := item.lettering; {
-		case item.text != "":
-			c.Push()
-			c.Translate(l.start(item.at, item.text))
-			if l.upright {
-				c.Rotate(math.Pi / 2)
-			}
-			c.SetColor(l.color)
-			c.FillString(l.face(), vg.Point{}, l.printable(item.text))
-			c.Pop()
-		case item.width > 0:
-			c.SetColor(item.color)
-			c.SetLineWidth(item.width)
-			c.SetLineDash(item.dash, 0)
-			c.Stroke(item.path())
-		default:
-			c.SetColor(item.color)
-			c.Fill(item.path())
-		}
-	}
-	var file bytes.Buffer
-	_ = png.Encode(&file, c.Image()) // A buffer never refuses.
-	return file.Bytes()
 }

@@ -12,8 +12,6 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Liberation Sans has the widths of Arial and Helvetica, so a browser that
-// lacks it lays text out the same.
 var fonts = font.NewCache(liberation.Collection())
 
 // lettering says how one line of text looks.
@@ -48,9 +46,13 @@ func (l lettering) face() font.Face {
 
 func (l lettering) lineHeight() vg.Length { return 1.35 * l.size }
 
+// width returns the room that a text needs. Liberation Sans is as wide as Arial
+// and Helvetica, but an SVG's reader may have only DejaVu Sans, which is wider,
+// and may have square letters where the font has none.
 func (l lettering) width(text string) vg.Length {
-	face := l.face()
-	return face.Width(l.printable(text))
+	const slack = 1.15
+	face, printable := l.face(), l.printable(text)
+	return slack*face.Width(printable) + 0.35*l.size*vg.Length(strings.Count(printable, "□"))
 }
 
 // printable puts a box in place of each letter that the font lacks.
@@ -126,7 +128,8 @@ func (l lettering) write(c draw.Canvas, at vg.Point, text string) {
 
 // start returns where the baseline of a text begins, given its anchor.
 func (l lettering) start(at vg.Point, text string) vg.Point {
-	shift := vg.Length(l.align) * l.width(text)
+	face := l.face()
+	shift := vg.Length(l.align) * face.Width(l.printable(text))
 	if l.upright {
 		return at.Add(vg.Point{Y: shift})
 	}
