@@ -65,7 +65,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		Intervals []intervalJSON `json:"intervals"`
 		Notes     []string       `json:"notes"`
 	}{
-		r.Formula, r.Label, r.Rule, r.Method, r.Level, r.Adjust, r.seed, r.Fit.Model().Len(),
+		r.Formula, r.Label, r.Rule, r.Method, r.Level, r.Adjust, r.seed, max(r.Fit.Model().Len(), r.analysis.Model.Len()),
 		append([]string{}, r.Selected...), intervals, append([]string{}, r.Notes...),
 	})
 }

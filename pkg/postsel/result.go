@@ -25,6 +25,8 @@ type Result struct {
 	Selected  []string
 	Intervals []Interval
 	// Selection holds the rule's path, and Fit is the selected model's REML fit.
+	// After Split each is on its own part of the data. After UniformLasso, Fit
+	// is the full model's.
 	Selection *selection.Selection
 	Fit       *lmm.Fit
 	// Label is the data's, such as "Simulated data".
@@ -43,13 +45,15 @@ type Result struct {
 type Interval struct {
 	Term string
 	// Estimate, SE and DF are the selected model's, and do not allow for selection.
+	// UniformLasso gives the lasso's estimate, with the full model's SE and DF.
 	Estimate, SE, DF float64
 	// Lower and Upper are the method's limits, which may be infinite. P is its
 	// two-sided p-value against zero.
 	Lower, Upper, P float64
 	// PAdjusted is P after the analysis's Adjustment, and equals P without one.
 	PAdjusted float64
-	// These are the t interval and test that ignore the selection.
+	// These are the t interval and test that ignore the selection. After Split
+	// there is none to ignore, and they equal the method's own.
 	NaiveLower, NaiveUpper, NaiveP float64
 	// TruncationSet holds the values of the estimate at which the rule makes the
 	// same choice. It is searched as far as it can change P or a limit, and
@@ -93,7 +97,7 @@ func (r *Result) page() render.Page {
 	}
 	page := render.Page{
 		Title: render.Percent(r.Level) + " intervals after selection", Label: r.Label, Notes: r.Notes,
-		Lines: []string{"Rule: " + r.Rule, "Selected model: " + r.Fit.Model().Formula()},
+		Lines: []string{"Rule: " + r.Rule, "Selected model: " + r.selectedFormula()},
 	}
 	if r.seed != nil {
 		page.Lines = append(page.Lines, fmt.Sprintf("Seed: %d", *r.seed))
@@ -103,6 +107,21 @@ func (r *Result) page() render.Page {
 		page.Tables = []render.Table{r.table()}
 	}
 	return page
+}
+
+// selectedFormula is the fit's, except after UniformLasso, which fits the full model.
+func (r *Result) selectedFormula() string {
+	if r.Method == (UniformLasso{}).String() && r.Selection != nil {
+		return r.Selection.Model.Formula()
+	}
+	return r.Fit.Model().Formula()
+}
+
+func (r *Result) listSelected() string {
+	if len(r.Selected) == 0 {
+		return "nothing"
+	}
+	return suggest.List(r.Selected)
 }
 
 func (r *Result) table() render.Table {
@@ -116,7 +135,7 @@ func (r *Result) table() render.Table {
 	for i, row := range r.Intervals {
 		table.Rows[i] = []string{row.Term, row.show(row.Estimate), row.show(row.SE)}
 	}
-	if naive := (Naive{}).String(); r.Method != naive {
+	if naive := (Naive{}).String(); r.Method != naive && r.Method != (Split{}).String() {
 		add(render.Column{Name: "lower", Group: naive}, func(row Interval) string { return row.show(row.NaiveLower) })
 		add(render.Column{Name: "upper", Group: naive}, func(row Interval) string { return row.show(row.NaiveUpper) })
 		add(render.Column{Name: "p", Group: naive}, func(row Interval) string { return render.P(row.NaiveP) })

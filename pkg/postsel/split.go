@@ -1,0 +1,181 @@
+package postsel
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/pkg/lmm"
+)
+
+const (
+	// splitDraws bounds the search for a split in which both parts have every level.
+	splitDraws = 20
+	// fewestUnits is what a part needs for a variance between its clusters.
+	fewestUnits = 2
+
+	insteadOfSplit = "use the carve or conditional method, which keep the data whole"
+)
+
+// Split runs the rule on a random part of the clusters, and reports the
+// selected model's t intervals on the others (Cox 1975). It works with any
+// rule, even one that is random.
+//
+// With nested factors the outermost groups are split, and without random terms
+// the rows. Crossed factors leave no independent parts, and are refused.
+type Split struct {
+	// Fraction is the share of the clusters that the rule sees. Zero means 0.5.
+	Fraction float64
+	// Seed chooses the split. Fix it before you look: trying several is selection too.
+	Seed int
+}
+
+func (Split) String() string { return "split" }
+
+func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
+	h, err := s.divide(ctx, a.model())
+	if err != nil {
+		return nil, err
+	}
+	chosen, err := a.apply(ctx, h.selecting)
+	if err != nil {
+		return nil, fmt.Errorf("selecting on %s: %w", h.describe(h.selects), err)
+	}
+	terms, err := a.model().Find(chosen.Terms())
+	if err != nil {
+		return nil, err
+	}
+	selected, err := a.model().Sub(terms)
+	if err != nil {
+		return nil, err
+	}
+	rest := h.describe(h.units - h.selects)
+	estimating, lost, err := selected.OnRows(h.rest)
+	if err == nil {
+		err = checkLost(lost, len(a.Targets) > 0)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("estimating on %s: %w; or else %s", rest, err, insteadOfSplit)
+	}
+	moved := *chosen
+	moved.Model = (*lmm.Model)(estimating)
+	d, err := a.newDraft(ctx, estimating, &moved)
+	if err != nil {
+		return nil, fmt.Errorf("estimating on %s: %w", rest, err)
+	}
+	d.Selected, d.Selection, d.seed = chosen.Terms(), chosen, &s.Seed
+	d.basis = fmt.Sprintf("The rule saw %s. Estimates and t intervals come from the other %d alone (%s).",
+		h.describe(h.selects), h.units-h.selects, render.Count(len(h.rest), "row"))
+	if h.unseen != nil {
+		d.note("The rule could not choose what is constant or collinear in its part of the data: " + lostNames(h.unseen) + ".")
+	}
+	if lost != nil {
+		d.note("No interval for what does not occur in the part of the data that estimates: " + lostNames(lost) + ".")
+	}
+	return d.Result, nil
+}
+
+// checkLost refuses a part on which a target would not mean what it does on the whole.
+func checkLost(lost []core.LostColumn, named bool) error {
+	if len(lost) > 0 && (named || slices.ContainsFunc(lost, func(c core.LostColumn) bool { return !c.Empty })) {
+		return fmt.Errorf("the selected model loses %s there, as constant or collinear (a factor's level may be missing); merge rare levels",
+			lostNames(lost))
+	}
+	return nil
+}
+
+func lostNames(lost []core.LostColumn) string {
+	names := make([]string, len(lost))
+	for i, c := range lost {
+		names[i] = c.Name
+	}
+	return suggest.List(names)
+}
+
+// halves is a split of a model's rows.
+type halves struct {
+	// noun names the units that were split, of which the rule sees selects.
+	noun           string
+	units, selects int
+	selecting      *core.Model
+	// unseen are the columns that selecting lacks.
+	unseen []core.LostColumn
+	rest   []int
+}
+
+func (h *halves) describe(units int) string {
+	return fmt.Sprintf("%d of the %s", units, render.Count(h.units, h.noun))
+}
+
+// divide draws the split. It draws again while a part lacks a column, which
+// depends on the covariates alone and so keeps the parts independent.
+func (s Split) divide(ctx context.Context, model *core.Model) (*halves, error) {
+	unit, count := model.Design().IndependentUnits()
+	h, err := s.plan(model, count)
+	if err != nil {
+		return nil, err
+	}
+	random, fewest := seeded.New(s.Seed, "split"), math.MaxInt
+	for draw := 0; draw < splitDraws && fewest > 0 && ctx.Err() == nil; draw++ {
+		var first, rest []int
+		rank := random.Perm(count)
+		for row, u := range unit {
+			if rank[u] < h.selects {
+				first = append(first, row)
+			} else {
+				rest = append(rest, row)
+			}
+		}
+		selecting, unseen, failure := model.OnRows(first)
+		if failure != nil {
+			err = failure
+			continue
+		}
+		_, lost, failure := model.OnRows(rest)
+		missing := len(unseen) + len(lost)
+		if failure != nil { // the selected model is smaller, and may still fit
+			missing += len(model.CoefficientNames())
+		}
+		if missing < fewest {
+			fewest, h.selecting, h.unseen, h.rest = missing, selecting, unseen, rest
+		}
+	}
+	if h.selecting == nil {
+		return nil, fmt.Errorf("selecting on %s: %w; or else %s", h.describe(h.selects), cmp.Or(ctx.Err(), err), insteadOfSplit)
+	}
+	return h, nil
+}
+
+// plan says how many units each part gets, or why there can be no split.
+func (s Split) plan(model *core.Model, units int) (*halves, error) {
+	fraction := cmp.Or(s.Fraction, 0.5)
+	if !(fraction > 0 && fraction < 1) {
+		return nil, fmt.Errorf("the split's Fraction is %g; it must lie between 0 and 1, such as 0.5", fraction)
+	}
+	h := &halves{noun: "row", units: units, selects: int(math.Round(fraction * float64(units)))}
+	var factors []string
+	nested := false
+	for _, r := range model.Design().Random {
+		h.noun, nested = "cluster", nested || len(r.Levels) == units
+		if !slices.Contains(factors, r.Factor) {
+			factors = append(factors, r.Factor)
+		}
+	}
+	switch {
+	case units < 2*fewestUnits && len(factors) > 1 && !nested:
+		return nil, fmt.Errorf("the grouping factors %s are crossed, so the two parts of a split would share random effects and not be independent; %s",
+			suggest.List(factors), insteadOfSplit)
+	case units < 2*fewestUnits:
+		return nil, fmt.Errorf("%s are too few to split, since each part needs at least %d; %s", render.Count(units, h.noun), fewestUnits, insteadOfSplit)
+	case min(h.selects, units-h.selects) < fewestUnits:
+		return nil, fmt.Errorf("a Fraction of %g gives the rule %s, but each part needs at least %d; move it towards 0.5",
+			fraction, h.describe(h.selects), fewestUnits)
+	}
+	return h, nil
+}
