@@ -34,6 +34,7 @@ func newRootCommand() *cobra.Command {
 		newLabCommand(),
 		newFitCommand(),
 		newInferCommand(),
+		newStudyCommand(),
 		newInstallCommand(),
 		newKernelCommand(),
 		newDoctorCommand(),
