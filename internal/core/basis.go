@@ -38,6 +38,10 @@ type basis struct {
 	factor []float64
 	stride int
 	notes  []string
+	// family holds the bases of the variants of this one.
+	family *family
+	// unweighted is the basis that this one is a copy of, with estimated weights.
+	unweighted *basis
 }
 
 type column struct {
@@ -51,6 +55,7 @@ type column struct {
 
 func newBasis(d *design.Design, values *design.Values) (*basis, error) {
 	b := &basis{design: d}
+	b.family = &family{root: b}
 	if d.Formula.Fixed.Intercept {
 		b.stride++
 	}
@@ -66,30 +71,43 @@ func newBasis(d *design.Design, values *design.Values) (*basis, error) {
 	if d.Formula.Fixed.Intercept {
 		b.add(design.Intercept, values.Column(design.Intercept), &term{}, interceptTerm)
 	}
-	var dropped []string
-	for _, t := range d.Terms {
-		next := term{Term: t, margins: b.margins(t)}
-		for _, c := range t.Columns {
-			if !b.add(c, values.Column(c), &next, len(b.terms)) {
-				dropped = append(dropped, c.Name)
-			}
-		}
-		if len(t.Columns) == 0 {
-			dropped = append(dropped, t.Name)
-		}
-		if len(next.columns) > 0 {
-			b.addTerm(next)
-		}
-	}
-	if len(dropped) > 0 {
-		b.notes = append(b.notes, "Dropped as constant, or collinear with earlier columns: "+suggest.List(dropped)+".")
-	}
+	b.addTerms(values)
 	for j, c := range b.columns {
 		for _, part := range c.recipe {
 			b.columns[part.Column].reading = append(b.columns[part.Column].reading, mixed.Part{Column: j, Weight: part.Weight})
 		}
 	}
 	return b, b.checkGroups(values)
+}
+
+func (b *basis) addTerms(values *design.Values) {
+	var dropped, straight []string
+	smooths := 0
+	for _, t := range b.design.Terms {
+		next := term{Term: t, margins: b.margins(t), smooth: smooths}
+		for _, c := range t.Columns {
+			if !b.add(c, values.Column(c), &next, len(b.terms)) && t.Smooth == nil {
+				dropped = append(dropped, c.Name)
+			}
+		}
+		switch {
+		case t.Smooth != nil:
+			if smooths++; len(next.columns) < len(t.Columns) {
+				straight = append(straight, t.Name)
+			}
+		case len(t.Columns) == 0:
+			dropped = append(dropped, t.Name)
+		}
+		if len(next.columns) > 0 || t.Smooth != nil {
+			b.addTerm(next)
+		}
+	}
+	if len(dropped) > 0 {
+		b.notes = append(b.notes, "Dropped as constant, or collinear with earlier columns: "+suggest.List(dropped)+".")
+	}
+	if len(straight) > 0 {
+		b.notes = append(b.notes, "Earlier terms already hold a straight line in the same variable, so it was left out of: "+suggest.List(straight)+".")
+	}
 }
 
 func (b *basis) startGram(values *design.Values) (err error) {
@@ -101,7 +119,17 @@ func (b *basis) startGram(values *design.Values) (err error) {
 			blocks[i].Z = append(blocks[i].Z, values.Column(effect))
 		}
 	}
-	b.gram, err = mixed.NewGram(len(d.Rows), d.Weights, blocks, b.stride)
+	var smooths []mixed.Smooth
+	for _, t := range d.Terms {
+		if t.Smooth != nil {
+			s := mixed.Smooth{Penalties: t.Smooth.Penalties}
+			for _, c := range t.Smooth.Penalised {
+				s.Columns = append(s.Columns, values.Column(c))
+			}
+			smooths = append(smooths, s)
+		}
+	}
+	b.gram, err = mixed.NewGram(len(d.Rows), d.Weights, blocks, b.stride, smooths...)
 	if redundant, ok := errors.AsType[*mixed.RedundantEffectError](err); ok {
 		r := d.Random[redundant.Block]
 		return fmt.Errorf("the random slope of %s by %s is constant, or collinear with the effects before it; remove it from the random term",
@@ -243,29 +271,4 @@ func (b *basis) checkGroups(values *design.Values) error {
 		}
 	}
 	return nil
-}
-
-// regress replaces y by its least-squares residual, and returns the multiples
-// of the columns that it took out. With too many columns it only centres.
-func (b *basis) regress(y []float64) []float64 {
-	shares := make([]float64, len(b.columns))
-	if b.design.Formula.Fixed.Intercept {
-		shares[0] = floats.Sum(y) / float64(len(y))
-		floats.AddConst(-shares[0], y)
-	}
-	if b.factor == nil || len(shares) >= len(y) {
-		return shares
-	}
-	all := make([]int, len(shares))
-	for j := range all {
-		all[j] = j
-	}
-	more := b.gram.Products(y, all)
-	dense.Forward(b.factor, b.stride, more)
-	dense.Backward(b.factor, b.stride, more)
-	for j, share := range more {
-		dense.AddScaled(y, -share, b.gram.Column(j))
-		shares[j] += share
-	}
-	return shares
 }

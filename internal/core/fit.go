@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync"
 	"sync/atomic"
 
 	"github.com/postsel-go/postsel/internal/mixed"
@@ -20,6 +21,10 @@ type Fit struct {
 type solved struct {
 	*mixed.Solution
 	spec mixed.Spec
+	// system returns the mixed-model equations at the estimates.
+	system func() *mixed.System
+	// strata is set if the residual variances differ between groups of rows.
+	strata *stratified
 	// place gives each column of the basis its index in Beta, or -1.
 	place []int
 	// tests holds each term's test, once it is asked for.
@@ -35,14 +40,20 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 		return nil, err
 	}
 	if s := m.reruns.recall(m); s != nil {
-		return &Fit{m, s}, nil
+		return s.of(m), nil
 	}
 	spec, err := m.spec()
 	if err != nil {
 		return nil, err
 	}
 	s := &solved{spec: spec, place: make([]int, len(m.basis.columns)), tests: make([]atomic.Pointer[termTest], len(m.terms))}
-	if s.Solution, err = m.response.gram.Fit(ctx, &s.spec); err != nil {
+	gram := m.response.gram
+	if m.basis.design.Strata == nil {
+		s.Solution, err = gram.Fit(ctx, &s.spec)
+	} else if s.strata, err = m.fitStrata(ctx, &s.spec); err == nil {
+		s.Solution, gram = s.strata.Solution, s.strata.Gram
+	}
+	if err != nil {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
@@ -54,8 +65,9 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 	for i, j := range spec.Columns {
 		s.place[j] = i
 	}
+	s.system = sync.OnceValue(func() *mixed.System { return gram.System(&s.spec, s.Theta) })
 	m.reruns.remember(m, s)
-	return &Fit{m, s}, nil
+	return s.of(m), nil
 }
 
 // Valid reports whether f came from Model.Fit.
@@ -89,7 +101,7 @@ func (f *Fit) Coefficients() int { return len(f.solved.Beta) }
 
 // Parameters counts the fixed coefficients and the variance parameters.
 func (f *Fit) Parameters() int {
-	count := len(f.solved.Beta) + len(f.solved.Theta)
+	count := len(f.solved.Beta) + f.solved.Free + f.solved.strata.parameters()
 	if !f.solved.spec.Known {
 		count++
 	}
@@ -133,7 +145,7 @@ func (f *Fit) Covariance(a, b Contrast) float64 { return f.solved.Covariance(a, 
 
 // Notes holds the model's notes, and says if the fit is singular.
 func (f *Fit) Notes() []string {
-	notes := f.model.Notes()
+	notes := append(f.model.Notes(), f.solved.strata.notes()...)
 	if f.Singular() {
 		notes = append(notes, "The fit is singular: a variance is estimated as zero, or a correlation as ±1. "+
 			"The data may not support all the random terms.")

@@ -25,6 +25,9 @@ type Model struct {
 	shift []float64
 	// reruns is set for a model on a line.
 	reruns *Reruns
+	// whole is set for a model on other cross-products than the one it was made
+	// from. It holds the response on all the rows of that one.
+	whole *Model
 }
 
 // ErrNoModel is the answer to a nil or zero Model.
@@ -32,7 +35,11 @@ var ErrNoModel = errors.New("there is no model; make one with lmm.New, and check
 
 // New builds the cross-products of a formula on a table.
 func New(data *frame.Frame, formula string, options design.Options) (*Model, error) {
-	d, values, err := design.New(data, formula, options)
+	return build(data, nil, formula, options)
+}
+
+func build(data *frame.Frame, rows []int, formula string, options design.Options) (*Model, error) {
+	d, values, err := design.New(data, rows, formula, options)
 	if err != nil {
 		return nil, err
 	}
@@ -121,6 +128,11 @@ func (m *Model) spec() (mixed.Spec, error) {
 		return spec, fmt.Errorf("%w: %d fixed-effect columns for %d rows; use fewer terms, or a rule that starts from a small model, such as forward selection",
 			ErrTooWide, p, m.Len())
 	}
+	for term := range m.terms.All() {
+		if t := &m.basis.terms[term]; t.Smooth != nil {
+			spec.Smooths = append(spec.Smooths, t.smooth)
+		}
+	}
 	all := len(m.basis.columns)
 	spec.Response = make([]mixed.Part, 0, all-len(spec.Columns)+1)
 	for j := range all {
@@ -142,6 +154,3 @@ func (m *Model) share(column int) float64 {
 	}
 	return m.response.shares[column] + m.shift[column]
 }
-
-// Shares reports whether other is a model on the same cross-products.
-func (m *Model) Shares(other *Model) bool { return other != nil && m.basis == other.basis }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/postsel-go/postsel/internal/dense"
 	"github.com/postsel-go/postsel/internal/mixed"
 )
@@ -30,6 +32,31 @@ func (b *basis) newResponse(y []float64) (*response, error) {
 	return &response{y, shares, b.gram.Extend(residual)}, nil
 }
 
+// regress replaces y by its least-squares residual, and returns the multiples
+// of the columns that it took out. With too many columns it only centres.
+func (b *basis) regress(y []float64) []float64 {
+	shares := make([]float64, len(b.columns))
+	if b.design.Formula.Fixed.Intercept {
+		shares[0] = floats.Sum(y) / float64(len(y))
+		floats.AddConst(-shares[0], y)
+	}
+	if b.factor == nil || len(shares) >= len(y) {
+		return shares
+	}
+	all := make([]int, len(shares))
+	for j := range all {
+		all[j] = j
+	}
+	more := b.gram.Products(y, all)
+	dense.Forward(b.factor, b.stride, more)
+	dense.Backward(b.factor, b.stride, more)
+	for j, share := range more {
+		dense.AddScaled(y, -share, b.gram.Column(j))
+		shares[j] += share
+	}
+	return shares
+}
+
 // Response returns a copy of y. For a model on a line, it is built here.
 func (m *Model) Response() []float64 {
 	y := slices.Clone(m.response.y)
@@ -49,9 +76,9 @@ func (m *Model) WithResponse(y []float64) (*Model, error) {
 	if i := slices.IndexFunc(y, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
 		return nil, fmt.Errorf("value %d of the new response is %g; every value must be finite", i+1, y[i])
 	}
-	r, err := m.basis.newResponse(slices.Clone(y))
+	r, err := m.basis.original().newResponse(slices.Clone(y))
 	if err != nil {
 		return nil, err
 	}
-	return &Model{basis: m.basis, response: r, terms: m.terms, ml: m.ml}, nil
+	return &Model{basis: m.basis.original(), response: r, terms: m.terms, ml: m.ml}, nil
 }

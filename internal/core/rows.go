@@ -30,13 +30,17 @@ func (f *Fit) Effects() []mixed.Effects {
 	return f.model.response.gram.Effects(&f.solved.spec, f.solved.Solution)
 }
 
-// Marginal returns offset + Xβ.
+// Marginal returns offset + Xβ + the smooths.
 func (f *Fit) Marginal() []float64 {
 	m := f.model
 	mean := make([]float64, m.Len())
 	copy(mean, m.basis.design.Offset)
 	for i, j := range f.solved.spec.Columns {
 		dense.AddScaled(mean, f.solved.Beta[i]+m.share(j), m.basis.gram.Column(j))
+	}
+	if len(f.solved.spec.Smooths) > 0 {
+		system := f.System()
+		dense.AddScaled(mean, 1, system.Rows(mixed.Vector{Smooth: system.Estimates().Smooth}))
 	}
 	return mean
 }
@@ -104,6 +108,13 @@ func (f *Fit) Predict(data *frame.Frame, random bool) (all []float64, notes []st
 	copy(mean, offset)
 	for i, j := range f.solved.spec.Columns {
 		dense.AddScaled(mean, f.Estimate(f.Coefficient(i)), values.Column(f.model.basis.columns[j].Column))
+	}
+	for term := range f.model.terms.All() {
+		if t := &f.model.basis.terms[term]; t.Smooth != nil {
+			for j, coefficient := range f.System().Estimates().Smooth[t.smooth] {
+				dense.AddScaled(mean, coefficient, values.Column(t.Smooth.Penalised[j]))
+			}
+		}
 	}
 	if random {
 		if notes, err = f.addPredicted(mean, values); err != nil {

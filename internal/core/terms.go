@@ -11,7 +11,7 @@ import (
 	"github.com/postsel-go/postsel/internal/suggest"
 )
 
-// term is a fixed term that has at least one column in the basis.
+// term is a fixed term that is a smooth, or has at least one column in the basis.
 type term struct {
 	design.Term
 	columns []int
@@ -20,6 +20,8 @@ type term struct {
 	// ties are the terms that its columns were made orthogonal to. Without them
 	// the columns would mean something else.
 	ties []int
+	// smooth is the term's number in the Gram, if it is a smooth.
+	smooth int
 }
 
 // margins returns the terms that t's coding relies on: those it contains, and

@@ -13,7 +13,7 @@ type Wald struct{ Estimate, SE, DF float64 }
 
 // Wald estimates k'β.
 func (f *Fit) Wald(k Contrast) Wald {
-	return Wald{f.Estimate(k), math.Sqrt(f.Covariance(k, k)), f.solved.DF(k)}
+	return Wald{f.Estimate(k), math.Sqrt(f.Covariance(k, k)), f.df(k)}
 }
 
 // P returns the two-sided p-value of the t test against zero.
@@ -45,6 +45,9 @@ type termTest struct {
 
 // Test tests a term of the model, given all the others.
 func (f *Fit) Test(term int) Test {
+	if f.model.basis.terms[term].Smooth != nil {
+		return f.Smooth(term).Test()
+	}
 	known := f.solved.tests[term].Load()
 	if known == nil {
 		known = f.newTest(term)
@@ -86,7 +89,7 @@ func (f *Fit) newTest(term int) *termTest {
 		for i := range k {
 			k[i].Weight /= se
 		}
-		df := f.solved.DF(k)
+		df := f.df(k)
 		excess, least = excess+2/(df-2), min(least, df)
 	}
 	t.DF1, t.DF2 = float64(len(columns)), least
@@ -100,6 +103,15 @@ func (f *Fit) newTest(term int) *termTest {
 	return t
 }
 
+// eigen returns the ascending eigenvalues and the eigenvectors of a finite symmetric matrix.
+func eigen(a *mat.SymDense) ([]float64, *mat.Dense) {
+	var decomposition mat.EigenSym
+	var vectors mat.Dense
+	decomposition.Factorize(a, true)
+	decomposition.VectorsTo(&vectors)
+	return decomposition.Values(nil), &vectors
+}
+
 // principal rotates contrasts to the eigenvectors of their covariance.
 func (f *Fit) principal(contrasts []Contrast) []Contrast {
 	q := len(contrasts)
@@ -109,10 +121,7 @@ func (f *Fit) principal(contrasts []Contrast) []Contrast {
 			cov.SetSym(i, j, f.Covariance(a, b))
 		}
 	}
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	eigen.Factorize(cov, true) // cannot fail: the matrix is symmetric and finite
-	eigen.VectorsTo(&vectors)
+	_, vectors := eigen(cov)
 	rotated := make([]Contrast, q)
 	for m := range rotated {
 		for i, k := range contrasts {

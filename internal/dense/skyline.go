@@ -69,6 +69,14 @@ func (s *Skyline) Cholesky(n int, tolerance float64) int {
 	return n
 }
 
+// Forward overwrites x with L⁻¹x, for L the leading len(x) rows of the factor s.
+func (s *Skyline) Forward(x []float64) {
+	for i := range x {
+		row := s.Row(i, s.first[i])
+		x[i] = (x[i] - Dot(x[s.first[i]:i], row)) / row[len(row)-1]
+	}
+}
+
 // Backward overwrites x with L'⁻¹x, for L the leading len(x) rows of the factor s.
 func (s *Skyline) Backward(x []float64) {
 	for i := len(x) - 1; i >= 0; i-- {

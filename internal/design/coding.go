@@ -24,7 +24,7 @@ type Column struct {
 	parts []part
 }
 
-// part is a numeric variable if level is negative.
+// part is a numeric variable if level is negative. For a smooth, level is its column.
 type part struct{ variable, level int }
 
 // Term is a term with its columns.
@@ -36,6 +36,7 @@ type Term struct {
 	Contrasts bool
 	// Baseline is true for the factor that has all its levels in place of an intercept.
 	Baseline bool
+	Smooth   *Smooth
 }
 
 func (d *Design) codeFixed(v *Values) (err error) {
@@ -69,6 +70,12 @@ func (d *Design) code(v *Values, p formula.Part) ([]Term, error) {
 				return nil, d.tooWide(t, index)
 			}
 			t.Columns = d.cross(t.Columns, index, first)
+		}
+		if err := d.codeSmooth(&t); err != nil {
+			return nil, err
+		}
+		if t.Smooth != nil {
+			total += len(t.Smooth.Penalised)
 		}
 		terms[i] = t
 		total += len(t.Columns)

@@ -2,6 +2,7 @@
 package design
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -22,11 +23,16 @@ type Design struct {
 	Y, Offset, Weights []float64
 	// Known is true if the residual variances are known to be one over the weights.
 	Known bool
+	// Strata is nil unless the residual variance differs between groups of rows.
+	Strata *Strata
 	// Terms are the fixed terms, without the intercept.
 	Terms  []Term
 	Random []Random
 	Notes  []string
 
+	Options Options
+	// smooths holds the basis of each variable that is a smooth.
+	smooths map[int]*Smooth
 	// dot lists the columns that "." may stand for.
 	dot []string
 	// levels holds each variable's levels, or nil if it is numeric.
@@ -37,18 +43,20 @@ type Design struct {
 
 // Options are those of lmm.Options.
 type Options struct {
-	ML                      bool
-	Weights, KnownVariances string
+	ML                                  bool
+	Weights, KnownVariances, VarianceBy string
 }
 
-// New reads a formula against a table. The Values are those of the rows that the model uses.
-func New(data *frame.Frame, source string, options Options) (*Design, *Values, error) {
+// New reads a formula against the given ascending rows of a table, or against all
+// if that is nil. The Values are those of the rows that the model uses.
+func New(data *frame.Frame, rows []int, source string, options Options) (*Design, *Values, error) {
 	if data == nil || data.Len() == 0 {
 		return nil, nil, errors.New("the table has no rows; check the error from the step that made it, and any filter")
 	}
-	d := &Design{Data: data, Notes: slices.Clone(data.Notes()), scalings: map[*formula.Expr][2]float64{}}
-	if d.Known = options.KnownVariances != ""; d.Known && options.Weights != "" {
-		return nil, nil, errors.New("known variances are the weights' inverses, so give Weights or KnownVariances, not both")
+	d := &Design{Data: data, Notes: slices.Clone(data.Notes()),
+		Options: options, smooths: map[int]*Smooth{}, scalings: map[*formula.Expr][2]float64{}}
+	if d.Known = options.KnownVariances != ""; d.Known && options.Weights+options.VarianceBy != "" {
+		return nil, nil, errors.New("with KnownVariances the residual variances are settled, so leave out Weights and VarianceBy")
 	}
 	var err error
 	weights := options.Weights + options.KnownVariances
@@ -57,19 +65,28 @@ func New(data *frame.Frame, source string, options Options) (*Design, *Values, e
 			return nil, nil, fmt.Errorf("the weights or variances: %w", err)
 		}
 	}
+	strata := &formula.Expr{Kind: formula.Name}
+	if options.VarianceBy != "" {
+		if strata.Text, err = d.resolve(options.VarianceBy); err != nil {
+			return nil, nil, fmt.Errorf("the groups of the residual variance: %w", err)
+		}
+	}
 	d.dot = slices.DeleteFunc(slices.Clone(data.Names()), func(name string) bool { return name == weights })
 	if d.Formula, err = d.Parse(source); err != nil {
 		return nil, nil, err
 	}
-	v := &Values{design: d, data: data, learning: true}
+	v := &Values{design: d, data: data, Rows: rows, learning: true}
 	for _, step := range []func(*Values) error{
-		func(v *Values) error { return d.chooseRows(v, weights) }, d.readResponse, d.codeFixed, d.codeRandom,
+		func(v *Values) error { return d.chooseRows(v, weights, strata) }, d.readResponse, d.codeFixed, d.codeRandom,
 	} {
 		if err := step(v); err != nil {
 			return nil, nil, err
 		}
 	}
-	return d, v, nil
+	if strata.Text != "" {
+		err = d.readStrata(v, strata)
+	}
+	return d, v, err
 }
 
 func (d *Design) resolve(typed string) (string, error) {
@@ -97,12 +114,16 @@ func (d *Design) expressions(terms []formula.Term, random []formula.Random) []*f
 }
 
 // chooseRows drops incomplete rows once, so that all candidate models see the same data.
-func (d *Design) chooseRows(v *Values, weights string) error {
+func (d *Design) chooseRows(v *Values, weights string, strata *formula.Expr) error {
 	exprs := append(d.expressions(d.Formula.Fixed.Terms, d.Formula.Random), d.Formula.Response)
 	weight := &formula.Expr{Kind: formula.Name, Text: weights}
 	if weights != "" {
 		exprs = append(exprs, weight)
 	}
+	if strata.Text != "" {
+		exprs = append(exprs, strata)
+	}
+	offered := cmp.Or(len(v.Rows), d.Data.Len())
 	missing, err := v.keepComplete(exprs)
 	if err != nil {
 		return err
@@ -111,8 +132,8 @@ func (d *Design) chooseRows(v *Values, weights string) error {
 		return fmt.Errorf("every row has a missing value (%s); leave out the columns with the most", suggest.List(missing))
 	}
 	if len(missing) > 0 {
-		d.Notes = append(d.Notes, fmt.Sprintf("Dropped %d of %s for missing values (%s). Every candidate model uses the other %d.",
-			d.Data.Len()-len(v.Rows), render.Count(d.Data.Len(), "row"), suggest.List(missing), len(v.Rows)))
+		d.Notes = append(d.Notes, fmt.Sprintf("Dropped %d of %s for missing values (%s). Every model made of these terms uses the other %d.",
+			offered-len(v.Rows), render.Count(offered, "row"), suggest.List(missing), len(v.Rows)))
 	}
 	if weights != "" {
 		if err := d.readWeights(v, weight); err != nil {

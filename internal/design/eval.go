@@ -130,8 +130,10 @@ func notNumeric(column frame.Column) error {
 }
 
 func badCall(e *formula.Expr) error {
-	known := append(slices.Sorted(maps.Keys(functions)), "scale", "factor")
+	known := append(slices.Sorted(maps.Keys(functions)), "scale", "factor", "s", "te")
 	switch {
+	case isSmooth(e):
+		return errors.New("a smooth must be a term on its own, as in y ~ s(log(x))")
 	case e.Text == "poly":
 		return errors.New("poly() is not available; write x + I(x^2), or scale(x) + I(scale(x)^2)")
 	case isCall(e, "factor", "as.factor"):

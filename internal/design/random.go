@@ -70,6 +70,9 @@ func (d *Design) effects(v *Values, p formula.Part) ([]Column, error) {
 		effects = append(effects, Intercept)
 	}
 	for _, t := range terms {
+		if t.Smooth != nil {
+			return nil, fmt.Errorf("%s cannot be in a random term; add it to the fixed terms", t.Name)
+		}
 		if len(t.Columns) == 0 {
 			return nil, fmt.Errorf("%s has one level only, so it cannot have a random slope; remove it from the random term", t.Name)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/postsel-go/postsel/internal/formula"
+	"github.com/postsel-go/postsel/internal/spline"
 	"github.com/postsel-go/postsel/internal/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
@@ -20,18 +21,26 @@ type Values struct {
 	variables []variable
 }
 
-// variable holds numbers, or the codes of a factor.
+// variable holds numbers, the codes of a factor, or the B-splines of a smooth.
 type variable struct {
 	numbers []float64
 	codes   []int
+	splines *spline.Rows
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-// keepComplete sets Rows to those where exprs have all their columns, and
+// keepComplete narrows Rows, all if it is nil, to those where exprs have all their columns, and
 // describes the columns that have gaps.
 func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err error) {
-	incomplete, seen := make([]bool, v.data.Len()), map[string]bool{}
+	offered := v.Rows
+	if offered == nil {
+		offered = make([]int, v.data.Len())
+		for row := range offered {
+			offered[row] = row
+		}
+	}
+	incomplete, seen := make([]bool, len(offered)), map[string]bool{}
 	for _, e := range exprs {
 		e.Columns(func(name *formula.Expr) {
 			if seen[name.Text] || err != nil {
@@ -43,9 +52,9 @@ func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err erro
 				return
 			}
 			gaps := 0
-			for row := range incomplete {
+			for i, row := range offered {
 				if column.Missing(row) {
-					incomplete[row] = true
+					incomplete[i] = true
 					gaps++
 				}
 			}
@@ -54,10 +63,12 @@ func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err erro
 			}
 		})
 	}
-	v.Rows = make([]int, 0, len(incomplete))
-	for row, gap := range incomplete {
-		if !gap {
-			v.Rows = append(v.Rows, row)
+	if v.Rows = offered; len(missing) > 0 {
+		v.Rows = nil
+		for i, gap := range incomplete {
+			if !gap {
+				v.Rows = append(v.Rows, offered[i])
+			}
 		}
 	}
 	return missing, err
@@ -141,7 +152,9 @@ func (v *Values) load(terms []formula.Term) error {
 		e, into := d.Formula.Variables[index], &v.variables[index]
 		var err error
 		switch {
-		case into.numbers != nil || into.codes != nil:
+		case into.numbers != nil || into.codes != nil || into.splines != nil:
+		case isSmooth(e):
+			into.splines, err = v.loadSmooth(index)
 		case v.learning && v.isFactor(e):
 			d.levels[index], into.codes, err = v.factor(e)
 		case d.levels[index] != nil:
@@ -199,8 +212,13 @@ func (v *Values) Offset() (sum []float64, err error) {
 
 // Column computes one column of the model, in a slice that the caller may keep and change.
 func (v *Values) Column(c Column) []float64 {
-	if len(c.parts) == 1 && c.parts[0].level < 0 {
-		return slices.Clone(v.variables[c.parts[0].variable].numbers)
+	if len(c.parts) == 1 {
+		switch only := v.variables[c.parts[0].variable]; {
+		case only.splines != nil:
+			return only.splines.Column(c.parts[0].level)
+		case only.codes == nil:
+			return slices.Clone(only.numbers)
+		}
 	}
 	out := make([]float64, len(v.Rows))
 	for i := range out {

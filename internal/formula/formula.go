@@ -5,6 +5,7 @@ package formula
 
 import (
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -146,10 +147,15 @@ func withIntercept(intercept bool, terms []string) []string {
 	return slices.Clone(terms)
 }
 
+var smoothOptions = regexp.MustCompile(`,(k|bs)=.*`)
+
 // Canonical reduces a term's name so that spellings of one term are equal,
-// whatever their spacing, backticks, letter case and order of interaction.
+// whatever their spacing, backticks, letter case, order of interaction and options of a smooth.
 func Canonical(term string) string {
 	bare := strings.NewReplacer("`", "", " ", "").Replace(strings.ToLower(term))
+	if strings.HasPrefix(bare, "s(") || strings.HasPrefix(bare, "te(") {
+		bare = smoothOptions.ReplaceAllString(bare, ")")
+	}
 	parts := strings.Split(bare, ":")
 	slices.Sort(parts)
 	return strings.Join(parts, ":")

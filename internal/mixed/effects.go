@@ -73,16 +73,14 @@ func (g *Gram) AddEffects(y []float64, index int, effects []float64) {
 
 // Effects predicts the random effects of each block, for a solution of spec.
 func (g *Gram) Effects(spec *Spec, s *Solution) []Effects {
-	e := g.newEvaluator(spec)
-	e.assemble(s.Theta)
-	// The fit has shown that X can be factored, and y's own pivot is not needed.
-	e.s.Cholesky(e.m-1, math.Inf(-1))
+	system := g.System(spec, s.Theta)
+	e, modes := system.e, system.Estimates().Random
 	e.setOmega(e.q, 0)
-	modes := e.modes()
 	out := make([]Effects, len(g.blocks))
 	for i := range g.blocks {
 		b := &g.blocks[i]
 		cov := make([]float64, b.k*b.k)
+		out[i].Mode = modes[i]
 		for level := range b.levels {
 			e.levelCov(cov, b, level)
 			for r := range b.k {
@@ -90,42 +88,11 @@ func (g *Gram) Effects(spec *Spec, s *Solution) []Effects {
 				for c, v := range t {
 					variance += v * dense.Dot(t, cov[c*b.k:])
 				}
-				out[i].Mode = append(out[i].Mode, dense.Dot(t, modes[b.effect(level):]))
 				out[i].SD = append(out[i].SD, math.Sqrt(s.Sigma2*max(variance, 0)))
 			}
 		}
 	}
 	return out
-}
-
-// modes returns all random effects on the standardised columns: −Λ₂g outside
-// the lead factor, and Rᵢ'RᵢEᵢΛ₂g inside it.
-func (e *evaluator) modes() []float64 {
-	k := e.lead.width
-	leadSize := e.lead.levels * k
-	scaled := make([]float64, e.m)
-	for i := range e.rows {
-		for c := e.rows[i].from; c <= i; c++ {
-			scaled[i] += e.rows[i].at(i, c) * e.g[c]
-		}
-	}
-	modes, sums := make([]float64, e.effects), make([]float64, leadSize)
-	dense.AddScaled(modes[leadSize:], -1, scaled[:e.z.size])
-	for j, column := range e.e {
-		dense.AddScaled(sums, scaled[e.z.size+j], column)
-	}
-	posterior := e.small[:k*k]
-	for level, link := range e.z.links {
-		sum := sums[level*k:][:k]
-		for s, i := range link.others {
-			dense.AddScaled(sum, scaled[i], link.values[s*k:][:k])
-		}
-		e.posterior(posterior, level)
-		for a := range k {
-			modes[level*k+a] = dense.Dot(sum, posterior[a*k:])
-		}
-	}
-	return modes
 }
 
 // levelCov sets out to the covariance, over σ², of one level's effects given β.

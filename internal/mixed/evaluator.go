@@ -21,6 +21,10 @@ type evaluator struct {
 	z *pattern
 	// C has m columns, of which the first q are random. Those from z.size on are dense.
 	m, q int
+	// active lists the smooths in the model. Their columns are the last of Z₂.
+	active []int
+	// at is the current θ.
+	at []float64
 	// lambda is the lead factor's Λ, and rows describes Λ₂.
 	lambda []float64
 	rows   []scaledRow
@@ -45,11 +49,17 @@ func (r *scaledRow) at(i, j int) float64 { return r.lambda[(i-r.from)*(r.to-r.fr
 
 func (g *Gram) newEvaluator(spec *Spec) *evaluator {
 	z, _ := g.pattern() // NewGram has refused a pattern that is too large
-	d, k := len(spec.Columns)+1, g.lead.width
+	var penalised []int
+	for _, index := range spec.Smooths {
+		for j := g.smooths[index].from; j < g.smooths[index].to; j++ {
+			penalised = append(penalised, j)
+		}
+	}
+	d, k, q := len(spec.Columns)+1, g.lead.width, z.size+len(penalised)
 	leadSize := g.lead.levels * k
 	e := &evaluator{
-		objective: g.objective(spec), layout: g.layout, z: z, m: z.size + d, q: z.size,
-		lambda: make([]float64, k*k), r: make([]float64, leadSize*k),
+		objective: g.objective(spec), layout: g.layout, z: z, m: q + d, q: q, active: spec.Smooths,
+		lambda: make([]float64, k*k), r: make([]float64, leadSize*k), at: make([]float64, g.thetas),
 		linked: make([]float64, z.widest*k), small: make([]float64, 4*k*k),
 	}
 	first := make([]int, e.m)
@@ -58,22 +68,29 @@ func (g *Gram) newEvaluator(spec *Spec) *evaluator {
 	}
 	e.cross = dense.NewSkyline(first)
 	copy(e.cross.Values, z.rest.Values)
+	add := func(c *column, before []int, products []float64) {
+		row := e.cross.Row(z.size+len(e.e), 0)
+		copy(row, c.byEffect[leadSize:])
+		for at, j := range before {
+			row[z.size+at] = c.bySmooth[j]
+		}
+		copy(row[z.size+len(before):], products)
+		e.e, e.f = append(e.e, c.byEffect[:leadSize]), append(e.f, make([]float64, leadSize))
+	}
+	for at, j := range penalised {
+		add(&g.penalised[j], penalised[:at+1], nil)
+	}
 	products := make([]float64, d*d)
 	g.gather(products, totalLayer, spec)
-	response := make([]float64, g.effects)
+	for at, j := range spec.Columns {
+		add(&g.columns[j], penalised, products[at*d:])
+	}
+	response := column{byEffect: make([]float64, g.effects), bySmooth: make([]float64, len(g.penalised))}
 	for _, part := range spec.Response {
-		dense.AddScaled(response, part.Weight, g.columns[part.Column].byEffect)
+		dense.AddScaled(response.byEffect, part.Weight, g.columns[part.Column].byEffect)
+		dense.AddScaled(response.bySmooth, part.Weight, g.columns[part.Column].bySmooth)
 	}
-	for j := range d {
-		byEffect := response
-		if j < d-1 {
-			byEffect = g.columns[spec.Columns[j]].byEffect
-		}
-		row := e.cross.Row(z.size+j, 0)
-		copy(row, byEffect[leadSize:])
-		copy(row[z.size:], products[j*d:])
-		e.e, e.f = append(e.e, byEffect[:leadSize]), append(e.f, make([]float64, leadSize))
-	}
+	add(&response, penalised, products[(d-1)*d:])
 	e.a, e.s = e.cross.Like(), e.cross.Like()
 	e.layOutRows(leadSize)
 	e.adjoint = e.newAdjoint()
@@ -86,6 +103,7 @@ func (e *evaluator) layOutRows(leadSize int) {
 	for i := range e.rows {
 		e.rows[i] = scaledRow{from: i, to: i + 1, lambda: one}
 	}
+	e.eachPenalised(func(_ *smooth, _ int, row *scaledRow) { row.lambda, row.slope = []float64{0}, []float64{0} })
 	for _, b := range e.blocks {
 		if b.factor == e.lead {
 			continue
@@ -106,6 +124,8 @@ func (e *evaluator) row(b *block) *scaledRow {
 }
 
 func (e *evaluator) setTheta(theta []float64) {
+	copy(e.at, theta)
+	e.eachPenalised(func(s *smooth, j int, row *scaledRow) { row.lambda[0] = s.lambda(j, theta) })
 	for i := range e.blocks {
 		if b := &e.blocks[i]; b.factor == e.lead {
 			b.lambda(e.lambda[b.offset*(b.width+1):], b.width, theta)
@@ -150,9 +170,13 @@ func (e *evaluator) assemble(theta []float64) float64 {
 	}
 	for i := range e.rows {
 		ri, first := &e.rows[i], e.a.First(i)
-		row := e.s.Row(i, first)
+		row, a := e.s.Row(i, first), e.a.Row(i, first)
 		for j := first; j <= i; j++ {
 			rj, sum := &e.rows[j], 0.0
+			if len(ri.lambda)+len(rj.lambda) == 2 {
+				row[j-first] = ri.lambda[0] * a[j-first] * rj.lambda[0]
+				continue
+			}
 			for r := i; r < ri.to; r++ {
 				for c := j; c < rj.to; c++ {
 					sum += ri.at(r, i) * e.a.At(r, c) * rj.at(c, j)

@@ -29,6 +29,8 @@ type Part struct {
 type Spec struct {
 	// Columns are X.
 	Columns []int
+	// Smooths are those in the model, ascending. The others have θ = 0.
+	Smooths []int
 	// Response sums to y.
 	Response []Part
 	ML       bool
@@ -38,7 +40,9 @@ type Spec struct {
 
 // Solution is a fitted model. Its matrices are p × p and row-major.
 type Solution struct {
-	Theta             []float64
+	Theta []float64
+	// Free is the number of entries of Theta that were estimated.
+	Free              int
 	Criterion, Sigma2 float64
 	Beta              []float64
 	// Cov is (X'V⁻¹X)⁻¹, the covariance of Beta over σ².
@@ -102,7 +106,7 @@ func (g *Gram) Fit(ctx context.Context, spec *Spec) (*Solution, error) {
 	if g.sizes != nil {
 		return g.fitIntercept(spec)
 	}
-	return g.newEvaluator(spec).fit(ctx)
+	return g.newEvaluator(spec).newSearch().fit(ctx)
 }
 
 func (s *Solution) form(matrix []float64, a, b []Part) float64 {

@@ -30,12 +30,16 @@ func (e *evaluator) solve() {
 
 // gradient differentiates the criterion where S was last factored.
 func (e *evaluator) gradient(out []float64) {
-	inverted := e.q
-	if e.reml {
-		inverted = e.m - 1
-	}
-	e.setOmega(inverted, 1/e.sigma2(e.rss))
+	e.setOmega(e.inverted(), 1/e.sigma2(e.rss))
 	e.traceSlopes(out)
+}
+
+// inverted returns the number of rows of S whose determinant is in the criterion.
+func (e *evaluator) inverted() int {
+	if e.reml {
+		return e.m - 1
+	}
+	return e.q
 }
 
 // setOmega sets Ω to the inverse of S's first n rows plus weight × gg', and all that follows from it.
@@ -48,9 +52,13 @@ func (e *evaluator) setOmega(n int, weight float64) {
 	}
 	for i := range e.rows {
 		ri, first := &e.rows[i], e.a.First(i)
-		row := e.scaled.Row(i, first)
+		row, omega := e.scaled.Row(i, first), e.omega.Row(i, first)
 		for j := first; j <= i; j++ {
 			rj, sum := &e.rows[j], 0.0
+			if len(ri.lambda)+len(rj.lambda) == 2 {
+				row[j-first] = ri.lambda[0] * omega[j-first] * rj.lambda[0]
+				continue
+			}
 			for r := ri.from; r <= i; r++ {
 				for c := rj.from; c <= j; c++ {
 					sum += ri.at(i, r) * e.omega.At(r, c) * rj.at(j, c)
@@ -125,6 +133,7 @@ func (e *evaluator) posterior(out []float64, level int) {
 func (e *evaluator) traceSlopes(out []float64) {
 	lead := e.leadSlope()
 	e.restSlopes()
+	e.smoothSlopes(out)
 	for i := range e.blocks {
 		b := &e.blocks[i]
 		slope, stride := lead[min(b.offset*(b.width+1), len(lead)):], b.width
@@ -191,9 +200,16 @@ func (e *evaluator) restSlopes() {
 		}
 	}
 	for i := range e.m {
-		first := e.a.First(i)
+		first, ri := e.a.First(i), &e.rows[i]
+		omega := e.omega.Row(i, first)
 		for at, a := range e.a.Row(i, first) {
 			j := first + at
+			if rj := &e.rows[j]; j < i && j < e.q && len(ri.lambda)+len(rj.lambda) == 2 {
+				if rj.slope[0] += 2 * a * omega[at] * ri.lambda[0]; i < e.q {
+					ri.slope[0] += 2 * a * omega[at] * rj.lambda[0]
+				}
+				continue
+			}
 			if a != 0 && i < e.q {
 				add(i, j, a)
 			}

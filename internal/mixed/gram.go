@@ -26,8 +26,8 @@ type column struct {
 	values []float64
 	// products holds, layer by layer, the products with the columns up to this one.
 	products []float64
-	// byEffect is Z'W values.
-	byEffect []float64
+	// byEffect is Z'W values, and bySmooth the same for the penalised columns.
+	byEffect, bySmooth []float64
 }
 
 // sizeClasses sorts the groups of a random intercept by size. Groups of one
@@ -40,12 +40,14 @@ type sizeClasses struct {
 
 // NewGram returns a Gram with no columns yet, for n rows with the given prior
 // weights (nil for none), that expects about the given number of columns.
-func NewGram(n int, weights []float64, blocks []Block, columns int) (*Gram, error) {
+func NewGram(n int, weights []float64, blocks []Block, columns int, smooths ...Smooth) (*Gram, error) {
 	l, err := newLayout(n, weights, blocks)
 	if err != nil {
 		return nil, err
 	}
+	l.addSmooths(smooths)
 	switch {
+	case len(smooths) > 0:
 	case len(blocks) == 0:
 		l.sizes = &sizeClasses{}
 	case l.thetas == 1 && slices.Min(blocks[0].Z[0]) == slices.Max(blocks[0].Z[0]):
@@ -80,7 +82,7 @@ func (l *layout) classify() *sizeClasses {
 // not change afterwards.
 func (g *Gram) Extend(values []float64) *Gram {
 	weighted := g.weighted(values)
-	out := &Gram{g.layout, append(slices.Clip(g.columns), column{values: values, byEffect: g.timesZ(weighted)})}
+	out := &Gram{g.layout, append(slices.Clip(g.columns), g.newColumn(values, weighted))}
 	m := len(out.columns)
 	last := &out.columns[m-1]
 	if g.sizes != nil && g.thetas > 0 {

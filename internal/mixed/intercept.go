@@ -223,7 +223,7 @@ func (g *Gram) fitIntercept(spec *Spec) (*Solution, error) {
 	out := make([]float64, 2*p*p+p+1)
 	s := &Solution{
 		Cov: out[:p*p], Beta: out[2*p*p:][:p], Theta: out[2*p*p+p:][:g.thetas],
-		Criterion: criterion, Sigma2: w.sigma2(w.rss), HatTrace: float64(p) + w.psi*w.logDetSlope,
+		Free: g.thetas, Criterion: criterion, Sigma2: w.sigma2(w.rss), HatTrace: float64(p) + w.psi*w.logDetSlope,
 		Singular: g.thetas > 0 && w.psi == 0, objective: w.objective,
 	}
 	copy(s.Cov, w.cov)

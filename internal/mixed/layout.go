@@ -55,16 +55,17 @@ type layout struct {
 	// lead is the factor with the most effects. Its part of Z'Z is block-diagonal.
 	lead            *factor
 	effects, thetas int
+	// penalised holds the columns of all the smooths.
+	smooths   []smooth
+	penalised []column
 	// sizes is set if the model has no random term but one intercept.
 	sizes   *sizeClasses
 	pattern func() (*pattern, error)
 }
 
 func newLayout(n int, weights []float64, blocks []Block) (*layout, error) {
-	l := &layout{n: n, weights: weights, lead: &factor{}}
-	for _, w := range weights {
-		l.logWeights += math.Log(w)
-	}
+	l := &layout{n: n, lead: &factor{}}
+	l.setWeights(weights)
 	var factors []*factor
 	for i, b := range blocks {
 		f := &factor{levels: b.Levels, codes: b.Codes}
@@ -92,6 +93,21 @@ func newLayout(n int, weights []float64, blocks []Block) (*layout, error) {
 	}
 	l.pattern = sync.OnceValues(l.newPattern)
 	return l, nil
+}
+
+func (l *layout) setWeights(weights []float64) {
+	var product dense.LogProduct
+	for _, w := range weights {
+		product.Times(w)
+	}
+	l.weights, l.logWeights = weights, product.Log()
+}
+
+func (l *layout) weight(row int) float64 {
+	if l.weights == nil {
+		return 1
+	}
+	return l.weights[row]
 }
 
 // weighted returns W x, which is x itself without weights.

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/postsel-go/postsel/internal/dense"
 )
 
@@ -29,12 +27,20 @@ const (
 type search struct {
 	*evaluator
 	here, trial point
-	theta       []float64
-	// scale is a guess of the inverse Hessian's diagonal, and diagonal marks Λ's diagonal.
-	scale    []float64
-	diagonal []bool
+	free        []parameter
+	// theta and full hold θ and its gradient, with the entries that are not free.
+	theta, full []float64
 	// inverse is BFGS's approximation of the inverse Hessian.
 	inverse, step, change, product []float64
+}
+
+// parameter is an entry of θ that the search may move.
+type parameter struct {
+	index int
+	// start is its first value, and scale a guess of the inverse curvature in φ.
+	start, scale float64
+	// variance is true if zero removes a variance, and singular if that makes the fit singular.
+	variance, singular bool
 }
 
 type point struct {
@@ -42,39 +48,69 @@ type point struct {
 	value      float64
 }
 
-func (e *evaluator) newSearch() *search {
-	n := e.thetas
-	vector := func() []float64 { return make([]float64, n) }
-	s := &search{
-		evaluator: e, here: point{phi: vector(), slope: vector()}, trial: point{phi: vector(), slope: vector()},
-		theta: vector(), inverse: make([]float64, n*n), step: vector(), change: vector(), product: vector(),
-	}
+func (e *evaluator) parameters() (free []parameter) {
 	for _, b := range e.blocks {
 		for r := range b.k {
 			for c := range r + 1 {
+				p := parameter{index: len(free), scale: 0.4 / float64(b.levels)}
 				if r == c {
-					s.here.phi[len(s.scale)] = math.Asinh(2)
+					p.start, p.variance, p.singular = 2, true, true
 				}
-				s.scale, s.diagonal = append(s.scale, 0.4/float64(b.levels)), append(s.diagonal, r == c)
+				free = append(free, p)
 			}
 		}
 	}
+	for _, index := range e.active {
+		for a := range e.smooths[index].penalties {
+			free = append(free, parameter{index: e.smooths[index].theta + a, start: 8, scale: 0.2, variance: true})
+		}
+	}
+	return free
+}
+
+func (e *evaluator) newSearch() *search {
+	free := e.parameters()
+	n := len(free)
+	vector := func() []float64 { return make([]float64, n) }
+	s := &search{
+		evaluator: e, free: free, here: point{phi: vector(), slope: vector()}, trial: point{phi: vector(), slope: vector()},
+		theta: make([]float64, e.thetas), full: make([]float64, e.thetas),
+		inverse: make([]float64, n*n), step: vector(), change: vector(), product: vector(),
+	}
+	for i, p := range free {
+		s.here.phi[i] = math.Asinh(p.start)
+	}
+	s.forget()
 	return s
+}
+
+// forget returns the inverse Hessian to its first guess.
+func (s *search) forget() {
+	clear(s.inverse)
+	for i, p := range s.free {
+		s.inverse[i*len(s.free)+i] = p.scale
+	}
+}
+
+// thetaAt returns θ in a slice that the next call overwrites.
+func (s *search) thetaAt(phi []float64) []float64 {
+	for i, p := range s.free {
+		s.theta[p.index] = math.Sinh(phi[i])
+	}
+	return s.theta
 }
 
 func (s *search) evaluate(ctx context.Context, p *point) (err error) {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	for i, phi := range p.phi {
-		s.theta[i] = math.Sinh(phi)
-	}
-	if p.value, err = s.criterion(s.theta); err != nil {
+	if p.value, err = s.criterion(s.thetaAt(p.phi)); err != nil {
 		return err
 	}
-	s.gradient(p.slope)
-	for i, theta := range s.theta {
-		p.slope[i] *= math.Sqrt(1 + theta*theta)
+	s.gradient(s.full)
+	for i, free := range s.free {
+		theta := s.theta[free.index]
+		p.slope[i] = s.full[free.index] * math.Sqrt(1+theta*theta)
 	}
 	return nil
 }
@@ -100,10 +136,6 @@ func (s *search) noise() float64 { return 1e-12 * (float64(s.n) + math.Abs(s.her
 // descend runs BFGS to a stationary point.
 func (s *search) descend(ctx context.Context) error {
 	n := len(s.step)
-	clear(s.inverse)
-	for i, scale := range s.scale {
-		s.inverse[i*n+i] = scale
-	}
 	for range 300 + 50*n {
 		longest := 0.0
 		for i := range s.step {
@@ -187,7 +219,7 @@ func (s *search) update(length float64) {
 // snap sets to exactly zero each entry of Λ that the criterion cannot tell from zero.
 func (s *search) snap(ctx context.Context) error {
 	for i := range s.step {
-		if phi := s.here.phi[i]; phi != 0 && math.Abs(phi) < 0.05 && (s.diagonal[i] || math.Abs(phi) < 1e-4) {
+		if phi := s.here.phi[i]; phi != 0 && math.Abs(phi) < 0.05 && (s.free[i].variance || math.Abs(phi) < 1e-4) {
 			clear(s.step)
 			s.step[i] = -phi
 			if err := s.try(ctx, 1); err != nil {
@@ -199,119 +231,4 @@ func (s *search) snap(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// curvature is the Hessian at a stationary point, with the derivatives of σ²Cov.
-type curvature struct {
-	values  []float64
-	vectors mat.Dense
-	slopes  [][]float64
-}
-
-// measure differences the gradient and σ²Cov around here, where sol was taken.
-func (s *search) measure(ctx context.Context, sol *Solution) (*curvature, error) {
-	const h = 1e-5
-	n := len(s.step)
-	c, hessian := &curvature{}, mat.NewSymDense(n, nil)
-	for i := range n {
-		clear(s.step)
-		s.step[i] = h
-		if err := s.try(ctx, 1); err != nil {
-			return nil, err
-		}
-		for j, slope := range s.trial.slope {
-			share := (slope - s.here.slope[j]) / h
-			if i != j {
-				share /= 2
-			}
-			hessian.SetSym(i, j, hessian.At(i, j)+share)
-		}
-		slope, ratio := s.fixedCov(), s.sigma2(s.rss)/sol.Sigma2
-		for j, cov := range sol.Cov {
-			slope[j] = (ratio*slope[j] - cov) / h
-		}
-		c.slopes = append(c.slopes, slope)
-	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(hessian, true) {
-		return nil, ErrNoOptimum
-	}
-	c.values = eigen.Values(nil)
-	eigen.VectorsTo(&c.vectors)
-	return c, nil
-}
-
-// escape moves off a saddle, and reports whether it did.
-func (s *search) escape(ctx context.Context, c *curvature) (bool, error) {
-	if c.values[0] > -flatCurvature {
-		return false, nil
-	}
-	mat.Col(s.step, 0, &c.vectors)
-	for length := 0.5; length > 1e-3; length /= 3 {
-		if err := s.try(ctx, length); err != nil {
-			return false, err
-		}
-		if s.trial.value < s.here.value-s.noise() {
-			s.accept()
-			return true, nil
-		}
-	}
-	return false, nil
-}
-
-func (e *evaluator) fit(ctx context.Context) (*Solution, error) {
-	s := e.newSearch()
-	if err := s.evaluate(ctx, &s.here); err != nil {
-		return nil, err
-	}
-	for range 5 + e.thetas {
-		sol, c, err := s.settle(ctx)
-		if err != nil {
-			return nil, err
-		}
-		moved, err := s.escape(ctx, c)
-		if err != nil {
-			return nil, err
-		}
-		if !moved {
-			c.describe(sol)
-			return sol, nil
-		}
-	}
-	return nil, ErrNoOptimum
-}
-
-// describe gives sol its directions and slopes.
-func (c *curvature) describe(sol *Solution) {
-	for a, value := range c.values {
-		if value <= flatCurvature {
-			continue
-		}
-		direction, slope := make([]float64, len(sol.Theta)), make([]float64, len(sol.Cov))
-		for i, theta := range sol.Theta {
-			step := c.vectors.At(i, a) / math.Sqrt(value)
-			direction[i] = step * math.Sqrt(1+theta*theta)
-			dense.AddScaled(slope, step, c.slopes[i])
-		}
-		sol.directions, sol.slopes = append(sol.directions, direction), append(sol.slopes, slope)
-	}
-}
-
-// settle descends to a stationary point and describes it.
-func (s *search) settle(ctx context.Context) (*Solution, *curvature, error) {
-	if err := s.descend(ctx); err != nil {
-		return nil, nil, err
-	}
-	if err := s.snap(ctx); err != nil {
-		return nil, nil, err
-	}
-	if err := s.evaluate(ctx, &s.here); err != nil {
-		return nil, nil, err
-	}
-	sol := s.solution(s.theta, s.here.value)
-	for i, theta := range sol.Theta {
-		sol.Singular = sol.Singular || s.diagonal[i] && math.Abs(theta) < 1e-4
-	}
-	c, err := s.measure(ctx, sol)
-	return sol, c, err
 }

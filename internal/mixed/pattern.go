@@ -56,10 +56,7 @@ func (l *layout) newPattern() (*pattern, error) {
 				effects, z = append(effects, b.effect(b.codes[row])+a), append(z, b.z[a][row])
 			}
 		}
-		weight := 1.0
-		if l.weights != nil {
-			weight = l.weights[row]
-		}
+		weight := l.weight(row)
 		for r, i := range effects {
 			for c, j := range effects {
 				switch v := weight * z[r] * z[c]; {

@@ -27,13 +27,15 @@ type Coefficient struct {
 // Coefficients is a table of fixed coefficients.
 type Coefficients []Coefficient
 
-// Coefficients returns the fixed coefficients, in the formula's order.
+// Coefficients returns the fixed coefficients, in the formula's order. Those
+// of smooth terms mean nothing on their own, and are left out.
 func (f *Fit) Coefficients() Coefficients {
 	return read(f, func(f *core.Fit) Coefficients {
 		table := Coefficients{}
-		for i, name := range f.Model().CoefficientNames() {
+		names := f.Model().CoefficientNames()
+		for _, i := range f.Model().Parametric() {
 			w := f.Wald(f.Coefficient(i))
-			table = append(table, Coefficient{name, w.Estimate, w.SE, w.DF, w.P(), f.Model().Label()})
+			table = append(table, Coefficient{names[i], w.Estimate, w.SE, w.DF, w.P(), f.Model().Label()})
 		}
 		return table
 	})
@@ -44,12 +46,16 @@ func (f *Fit) Coefficient(name string) (Coefficient, error) {
 	if !f.core().Valid() {
 		return Coefficient{}, errNoFit
 	}
-	names := f.core().Model().CoefficientNames()
+	var names []string
+	table := f.Coefficients()
+	for _, c := range table {
+		names = append(names, c.Term)
+	}
 	i := core.Match(name, names)
 	if i < 0 {
 		return Coefficient{}, fmt.Errorf("the model has no coefficient %q; %s", name, suggest.Hint(name, names))
 	}
-	return f.Coefficients()[i], nil
+	return table[i], nil
 }
 
 // Frame returns the fixed coefficients as a table, with the columns term, estimate, se, df and p.
@@ -78,13 +84,14 @@ func (f *Fit) table(columns ...frame.Column) (*frame.Frame, error) {
 
 // Covariance returns the covariance matrix of the fixed coefficients.
 func (f *Fit) Covariance() *mat.SymDense {
-	p := read(f, (*core.Fit).Coefficients)
+	shown := ask(f.Model(), (*core.Model).Parametric)
+	p := len(shown)
 	if p == 0 {
 		return &mat.SymDense{}
 	}
 	cov, contrasts := mat.NewSymDense(p, nil), make([]core.Contrast, p)
 	for i := range contrasts {
-		contrasts[i] = f.core().Coefficient(i)
+		contrasts[i] = f.core().Coefficient(shown[i])
 		for j := range i + 1 {
 			cov.SetSym(i, j, f.core().Covariance(contrasts[i], contrasts[j]))
 		}

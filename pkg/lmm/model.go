@@ -30,10 +30,15 @@ type Options struct {
 	// a Fay–Herriot model or a meta-analysis. Sigma is then 1, and a group may
 	// have a single row.
 	KnownVariances string
+	// VarianceBy names a column whose groups each have their own residual
+	// variance, like nlme's varIdent. Sigma is then the average. A group with too
+	// few rows gets the average, and a note.
+	VarianceBy string
 }
 
 // New builds a model from a formula such as "y ~ x + (1 | group)".
 //
+// A term s(x) or s(x, k = 15) is a smooth curve, and te(x, z) a smooth surface.
 // Text columns are factors with treatment contrasts. Rows with a missing value
 // in any of the formula's columns are dropped, and so are collinear columns;
 // Notes says which. A model may have more columns than rows, as a list of

@@ -13,7 +13,8 @@ import (
 // VarianceComponent is a standard deviation or a correlation, as in a row of
 // lme4's as.data.frame(VarCorr(fit)).
 type VarianceComponent struct {
-	// Group is the grouping factor, or "Residual", whose Term is empty.
+	// Group is the grouping factor, or "Residual". The residual's Term is empty,
+	// or names one of the groups of Options.VarianceBy, as in SexMale.
 	Group, Term string
 	// With is empty for a standard deviation, and names the other effect of a correlation.
 	With string
@@ -65,11 +66,16 @@ func (f *Fit) VarianceComponents() VarianceComponents {
 				}
 			}
 		}
+		for level, sigma := range f.StratumSigmas() {
+			strata := f.Model().Design().Strata
+			table = append(table, VarianceComponent{"Residual", strata.Name + strata.Levels[level], "", sigma, label})
+		}
 		return append(table, VarianceComponent{Group: "Residual", Value: f.Sigma(), label: label})
 	})
 }
 
 func (v VarianceComponents) page() render.Page {
+	const mostStrata = 8
 	table := render.Table{Caption: "Random effects", Columns: []render.Column{
 		{Name: "Groups", Left: true}, {Name: "Name", Left: true}, {Name: "Variance"}, {Name: "Std.Dev."},
 	}}
@@ -82,9 +88,19 @@ func (v VarianceComponents) page() render.Page {
 	if len(correlations) > 0 {
 		table.Columns = append(table.Columns, render.Column{Name: "Corr", Left: true})
 	}
+	strata := 0
 	for i, c := range v {
 		if c.With != "" {
 			continue
+		}
+		if c.Group == "Residual" && c.Term != "" {
+			if strata++; strata > mostStrata {
+				continue
+			}
+		} else if strata > 0 {
+			if c.Term = "(average)"; strata > mostStrata {
+				c.Term = fmt.Sprintf("(average of all %d)", strata)
+			}
 		}
 		row := []string{c.Group, c.Term, render.Number(c.Value * c.Value), render.Number(c.Value), correlations[[2]string{c.Group, c.Term}]}
 		if i > 0 && v[i-1].Group == c.Group {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/postsel-go/postsel/internal/render"
 )
@@ -25,17 +26,27 @@ func (f *Fit) page() render.Page {
 	if len(m.Design().Random) == 0 {
 		kind = "Linear model"
 	}
+	if len(m.Smooths()) > 0 {
+		kind = strings.Replace(kind, "Linear", "Additive", 1)
+	}
 	if m.ML() {
 		criterion = "Deviance"
 	}
+	tables := []render.Table{f.residualTable()}
+	lines := []string{
+		"Formula: " + m.Formula(), size(m),
+		fmt.Sprintf("%s: %.1f; AIC: %.1f; BIC: %.1f", criterion, f.Criterion(), f.AIC(), f.BIC()),
+	}
+	if components := f.VarianceComponents(); len(components) > 1 {
+		tables = append(tables, components.page().Tables...)
+	} else {
+		lines = append(lines, "Residual standard deviation: "+render.Number(f.Sigma()))
+	}
 	return render.Page{
-		Title: fmt.Sprintf("%s fit by %s. t-tests use Satterthwaite's method.", kind, f.method()),
-		Label: m.Label(),
-		Lines: []string{
-			"Formula: " + m.Formula(), size(m),
-			fmt.Sprintf("%s: %.1f; AIC: %.1f; BIC: %.1f", criterion, f.Criterion(), f.AIC(), f.BIC()),
-		},
-		Tables: slices.Concat([]render.Table{f.residualTable()}, f.VarianceComponents().page().Tables, f.Coefficients().page().Tables),
+		Title:  fmt.Sprintf("%s fit by %s. t-tests use Satterthwaite's method.", kind, f.method()),
+		Label:  m.Label(),
+		Lines:  lines,
+		Tables: slices.Concat(tables, f.Coefficients().page().Tables, f.Smooths().page().Tables),
 		Notes:  f.Notes(),
 	}
 }
@@ -81,9 +92,10 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 		Coefficients Coefficients       `json:"coefficients"`
 		Components   VarianceComponents `json:"variance_components"`
 		Tests        Tests              `json:"tests"`
+		Smooths      Smooths            `json:"smooths,omitempty"`
 		Notes        []string           `json:"notes"`
 	}{
 		m.Formula(), f.method(), m.Label(), m.Len(), f.Criterion(), f.AIC(), f.BIC(), f.Sigma(), f.Singular(), f.HatTrace(),
-		f.Coefficients(), f.VarianceComponents(), f.Tests(), append([]string{}, f.Notes()...),
+		f.Coefficients(), f.VarianceComponents(), f.Tests(), f.Smooths(), append([]string{}, f.Notes()...),
 	})
 }
