@@ -23,6 +23,7 @@ func (d *Design) Subset(rows []int, terms []Term) (*Design, *Values, error) {
 			return nil, nil, err
 		}
 	}
+	out.Strata = d.Strata.subset(rows, out.Random)
 	var needed []formula.Term
 	for _, t := range terms {
 		needed = append(needed, t.Variables)
