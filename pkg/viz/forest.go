@@ -89,7 +89,7 @@ func Forest(results ...*postsel.Result) *Figure {
 	}
 	f.note("%s", note)
 	if slices.ContainsFunc(all, forestSeries.missesEstimate) {
-		f.note("The estimates do not allow for selection, so an interval that does can lie beside its estimate.")
+		f.note("The estimates do not allow for selection, so a valid interval need not contain its estimate.")
 	}
 	return f
 }

@@ -167,7 +167,7 @@ func (p *panel) widenTable(widths []vg.Length) []vg.Length {
 			if k == len(widths) {
 				widths = append(widths, 0)
 			}
-			widths[k] = max(widths[k], r.style.width(cell)+6)
+			widths[k] = max(widths[k], r.style.width(cell)+7)
 		}
 	}
 	return widths
