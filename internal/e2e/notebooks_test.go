@@ -32,6 +32,11 @@ var plans = map[string]plan{
 	"framingham": {offline: []string{"simulated"}},
 }
 
+// addPlan lets a notebook keep its plan in the file that has its other tests:
+//
+//	func init() { addPlan("galicia", plan{offline: []string{"simulated"}}) }
+func addPlan(name string, p plan) { plans[name] = p }
+
 func notebookPath(t *testing.T, name string) string {
 	t.Helper()
 	return filepath.Join(testenv.Root(t), "notebooks", name+".ipynb")
