@@ -24,7 +24,7 @@ func Memo[T any](m *Model, key string, prepare func(unmoved *Model) (T, error)) 
 	}
 	// The result must not refer to the Reruns, or neither would ever be collected.
 	unmoved := *m
-	unmoved.reruns, unmoved.shift = nil, m.reruns.base.shift
+	unmoved.reruns, unmoved.position, unmoved.shift = nil, position{}, m.reruns.base.shift
 	once, _ := table.(*sync.Map).LoadOrStore(key+string(m.terms), sync.OnceValues(func() (T, error) { return prepare(&unmoved) }))
 	return once.(func() (T, error))()
 }

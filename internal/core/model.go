@@ -25,6 +25,9 @@ type Model struct {
 	shift []float64
 	// reruns is set for a model on a line.
 	reruns *Reruns
+	// position is set for a model that tells a rule of its line, and unexpected for one that hides Expected.
+	position   position
+	unexpected bool
 	// whole is set for a model on other cross-products than the one it was made
 	// from. It holds the response on all the rows of that one.
 	whole *Model

@@ -60,7 +60,7 @@ func (r *Reruns) Moved(c Direction, t float64) *Model {
 // with, if that is all it wants to know. A rule may then stop, with any other
 // answer, as soon as it is sure to differ.
 func (m *Model) Expected() (TermSet, bool) {
-	if m.reruns == nil || !m.reruns.shortcut {
+	if m.reruns == nil || !m.reruns.shortcut || m.unexpected {
 		return "", false
 	}
 	return m.reruns.selected, true
