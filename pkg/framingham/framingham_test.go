@@ -76,7 +76,7 @@ func TestStandInOnlyWhenAsked(t *testing.T) {
 		t.Errorf("got %v, want the address to download", err)
 	}
 	var draws [][]float64
-	for _, seed := range []uint64{1, 1, 2} {
+	for _, seed := range []int{1, 1, 2} {
 		visits, err := Load(t.Context(), Options{AllowSimulated: true, Seed: seed})
 		noisy, noiseErr := AddNoise(visits, 1, seed)
 		if err != nil || noiseErr != nil || noisy.Label() != "Simulated data" {

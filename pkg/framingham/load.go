@@ -26,7 +26,7 @@ type Options struct {
 	// The frame's Label is then "Simulated data".
 	AllowSimulated bool
 	// Seed chooses the stand-in.
-	Seed uint64
+	Seed int
 }
 
 // Load returns one row for each of the 1,044 visits:

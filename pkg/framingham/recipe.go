@@ -3,10 +3,10 @@ package framingham
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 
+	"github.com/postsel-go/postsel/internal/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -19,11 +19,11 @@ const (
 // response. They are standard normal, independent between rows, and have
 // correlation 0.3 with each other. With the same seed, a larger k adds columns
 // and leaves the first ones as they were.
-func AddNoise(data *frame.Frame, k int, seed uint64) (*frame.Frame, error) {
+func AddNoise(data *frame.Frame, k, seed int) (*frame.Frame, error) {
 	if k < 0 || k > mostNoise {
 		return nil, fmt.Errorf("the number of noise covariates must be from 0 to %d, not %d", mostNoise, k)
 	}
-	random := rand.New(rand.NewPCG(seed, noiseStream))
+	random := seeded.New(seed, "framingham noise")
 	shared, values := make([]float64, data.Len()), make([]float64, data.Len())
 	for i := range shared {
 		shared[i] = random.NormFloat64()

@@ -2,20 +2,15 @@ package framingham
 
 import (
 	"math"
-	"math/rand/v2"
-)
 
-// Streams of random numbers, so that one seed can serve for both purposes.
-const (
-	standInStream = 0x66726d2d73696d
-	noiseStream   = 0x66726d2d6e6f69
+	"github.com/postsel-go/postsel/internal/seeded"
 )
 
 // simulate draws visits like the real ones, from the rounded REML estimates of
 // cholst ~ sex + age + year + (1 | newid).
-func simulate(seed uint64) visits {
+func simulate(seed int) visits {
 	const people, attendance = 200, 0.85
-	random := rand.New(rand.NewPCG(seed, standInStream))
+	random := seeded.New(seed, "framingham stand-in")
 	var v visits
 	for person := 1.0; person <= people; person++ {
 		sex := float64(random.IntN(2))

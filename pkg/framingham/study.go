@@ -42,7 +42,7 @@ func Study(data *frame.Frame, k int) study.Study {
 		if data == nil {
 			return errors.New("there are no data; get them with framingham.Load, and check its error")
 		}
-		noisy, err := AddNoise(data, k, t.Rand.Uint64())
+		noisy, err := AddNoise(data, k, int(t.Rand.Int32()))
 		if err != nil {
 			return err
 		}
