@@ -2,9 +2,12 @@ package jupyter
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
+	"net"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/go-zeromq/zmq4"
@@ -168,7 +171,8 @@ func (s *Server) publish(parent *message, kind string, content object) error {
 }
 
 func (s *Server) report(err error) {
-	if err != nil {
+	// A front end that reloads or restarts goes away without a word.
+	if err != nil && !errors.Is(err, net.ErrClosed) && !errors.Is(err, syscall.EPIPE) && !errors.Is(err, zmq4.ErrClosedConn) {
 		s.log.Printf("cannot send a message: %v", err)
 	}
 }
