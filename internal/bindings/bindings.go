@@ -2,8 +2,6 @@
 // can import, and holds their help texts.
 //
 // The files named *_gen.go and the folder help are written by `go generate ./...`.
-// The help of the standard library and of gonum is their authors' doc comments,
-// under their BSD 3-clause licences: see help/NOTICE.
 package bindings
 
 import (

@@ -4,6 +4,7 @@ package bindings
 
 import (
 	"go/constant"
+	"go/token"
 	"reflect"
 
 	"github.com/goplus/ixgo"
@@ -26,27 +27,50 @@ func init() {
 				"io":                                      "io",
 				"iter":                                    "iter",
 				"math/rand/v2":                            "rand",
+				"reflect":                                 "reflect",
 				"strings":                                 "strings",
 				"sync":                                    "sync",
 				"sync/atomic":                             "atomic",
 			},
 			Interfaces: map[string]reflect.Type{
-				"Rule": reflect.TypeFor[q.Rule](),
+				"Criterion": reflect.TypeFor[q.Criterion](),
+				"ModelSet":  reflect.TypeFor[q.ModelSet](),
+				"Rule":      reflect.TypeFor[q.Rule](),
 			},
 			NamedTypes: map[string]reflect.Type{
-				"Backward":  reflect.TypeFor[q.Backward](),
-				"Forward":   reflect.TypeFor[q.Forward](),
-				"Func":      reflect.TypeFor[q.Func](),
-				"Lasso":     reflect.TypeFor[q.Lasso](),
-				"LassoPath": reflect.TypeFor[q.LassoPath](),
-				"Selection": reflect.TypeFor[q.Selection](),
-				"Step":      reflect.TypeFor[q.Step](),
-				"Tuning":    reflect.TypeFor[q.Tuning](),
+				"AIC":        reflect.TypeFor[q.AIC](),
+				"AllSubsets": reflect.TypeFor[q.AllSubsets](),
+				"BIC":        reflect.TypeFor[q.BIC](),
+				"Backward":   reflect.TypeFor[q.Backward](),
+				"Best":       reflect.TypeFor[q.Best](),
+				"CAIC":       reflect.TypeFor[q.CAIC](),
+				"CScAIC":     reflect.TypeFor[q.CScAIC](),
+				"Correction": reflect.TypeFor[q.Correction](),
+				"Formulas":   reflect.TypeFor[q.Formulas](),
+				"Forward":    reflect.TypeFor[q.Forward](),
+				"Func":       reflect.TypeFor[q.Func](),
+				"Lasso":      reflect.TypeFor[q.Lasso](),
+				"LassoPath":  reflect.TypeFor[q.LassoPath](),
+				"Nested":     reflect.TypeFor[q.Nested](),
+				"OBSP":       reflect.TypeFor[q.OBSP](),
+				"Ranked":     reflect.TypeFor[q.Ranked](),
+				"Ranking":    reflect.TypeFor[q.Ranking](),
+				"Score":      reflect.TypeFor[q.Score](),
+				"Selection":  reflect.TypeFor[q.Selection](),
+				"Step":       reflect.TypeFor[q.Step](),
+				"Tuning":     reflect.TypeFor[q.Tuning](),
+			},
+			Funcs: map[string]reflect.Value{
+				"Evaluate": reflect.ValueOf(q.Evaluate),
 			},
 			TypedConsts: map[string]ixgo.TypedConst{
-				"ByBIC":  {Typ: reflect.TypeOf(q.ByBIC), Value: constant.MakeString("bic")},
-				"ByCV":   {Typ: reflect.TypeOf(q.ByCV), Value: constant.MakeString("cv")},
-				"ByEBIC": {Typ: reflect.TypeOf(q.ByEBIC), Value: constant.MakeString("ebic")},
+				"ByBIC":          {Typ: reflect.TypeOf(q.ByBIC), Value: constant.MakeString("bic")},
+				"ByCV":           {Typ: reflect.TypeOf(q.ByCV), Value: constant.MakeString("cv")},
+				"ByEBIC":         {Typ: reflect.TypeOf(q.ByEBIC), Value: constant.MakeString("ebic")},
+				"ByNoise":        {Typ: reflect.TypeOf(q.ByNoise), Value: constant.MakeString("noise")},
+				"GrevenKneib":    {Typ: reflect.TypeOf(q.GrevenKneib), Value: number("2", token.INT)},
+				"Kubokawa":       {Typ: reflect.TypeOf(q.Kubokawa), Value: number("0", token.INT)},
+				"VaidaBlanchard": {Typ: reflect.TypeOf(q.VaidaBlanchard), Value: number("1", token.INT)},
 			},
 		}
 	})

@@ -17,8 +17,13 @@ import (
 // help returns a package's declarations and doc comments as a JSON object.
 func help(pkg *packages.Package) ([]byte, error) {
 	m := manual{fset: token.NewFileSet(), texts: map[string]string{}}
+	mode := parser.ParseComments
+	if pkg.Module == nil || strings.HasPrefix(pkg.PkgPath, "gonum.org/") {
+		// Other authors' prose is not ours to ship, so their packages show declarations only.
+		mode = 0
+	}
 	for _, path := range pkg.GoFiles {
-		file, err := parser.ParseFile(m.fset, path, nil, parser.ParseComments)
+		file, err := parser.ParseFile(m.fset, path, nil, mode)
 		if err != nil {
 			return nil, err
 		}
@@ -81,7 +86,7 @@ func (m *manual) values(consts, vars []*doc.Value) {
 				continue
 			}
 			bare := ast.ValueSpec{Names: value.Names, Type: value.Type, Values: value.Values}
-			if strings.Count(m.source(&bare), "\n") > mostLines {
+			if group.Decl.Tok == token.VAR || strings.Count(m.source(&bare), "\n") > mostLines {
 				bare.Values = nil
 			}
 			for _, name := range value.Names {
