@@ -1,0 +1,164 @@
+package sae
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/parallel"
+	"github.com/postsel-go/postsel/internal/seeded"
+)
+
+const (
+	defaultDraws = 1000
+	fewestDraws  = 20
+	// batches is fixed, so that sums are taken in one order on any number of cores.
+	batches = 20
+)
+
+// Bootstrap reports the EBLUP, with a normal interval from the parametric
+// bootstrap MSE of González-Manteiga et al. (2008). The draws come from the
+// full model, and each repeats the selection, so it works after any rule.
+type Bootstrap struct {
+	// Draws is the number of bootstrap samples. Zero means 1,000.
+	Draws int
+	Seed  int
+}
+
+func (Bootstrap) String() string { return "bootstrap" }
+
+func (b Bootstrap) estimate(ctx context.Context, s *survey) (*draft, error) {
+	d, err := s.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d.basis = "EBLUP, with a bootstrap MSE."
+	if s.Rule != nil {
+		d.basis = "EBLUP, with a bootstrap MSE that repeats the selection."
+	}
+	return d, d.resample(ctx, b, false, func(ctx context.Context, _, selected *core.Model) (predictor, error) {
+		fit, err := selected.Fit(ctx)
+		if err != nil {
+			return predictor{}, err
+		}
+		return s.eblup(fit), nil
+	})
+}
+
+// estimator makes a predictor from the full model and the selected one.
+type estimator func(ctx context.Context, full, selected *core.Model) (predictor, error)
+
+// resample sets the MSE to g1 + mean((μ̂* − μ̃*)²), for μ̃* the best predictor at
+// the generating values. That is the mean of (μ̂* − μ*)² with less noise, since
+// μ̃* − μ* has variance g1 and is independent of the sample. With correct, g1
+// becomes 2·g1 − mean(g1*), as in Butar and Lahiri (2003).
+func (d *draft) resample(ctx context.Context, b Bootstrap, correct bool, estimate estimator) error {
+	s, draws := d.survey, cmp.Or(b.Draws, defaultDraws)
+	if draws < fewestDraws {
+		return fmt.Errorf("the bootstrap needs at least %d draws, not %d; zero means %d", fewestDraws, draws, defaultDraws)
+	}
+	fit, err := s.model.WithML(false).Fit(ctx)
+	if err != nil {
+		return fmt.Errorf("the bootstrap draws from the full model: %w", err)
+	}
+	truth, mean := s.eblup(fit), fit.Marginal()
+	// Each batch has its own estimate of every MSE. Their spread gives the Monte Carlo error.
+	var excess, g1 [batches][]float64
+	err = parallel.For(ctx, "Bootstrap", batches, s.Workers, func(ctx context.Context, batch int) error {
+		excess[batch], g1[batch] = make([]float64, len(s.areas)), make([]float64, len(s.areas))
+		for draw := batch; draw < draws; draw += batches {
+			y := fit.Noise(seeded.New(b.Seed, "small-area bootstrap", draw))
+			floats.Add(y, mean)
+			p, err := s.refit(ctx, y, estimate)
+			if err != nil {
+				return fmt.Errorf("bootstrap draw %d: %w", draw+1, err)
+			}
+			for i, sampleMean := range s.areaMeans(y) {
+				a := &s.areas[i]
+				gap := p.predict(a, sampleMean) - truth.predict(a, sampleMean)
+				excess[batch][i] += gap * gap
+				g1[batch][i] += p.g1(a)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	d.seed = &b.Seed
+	for i := range s.areas {
+		own := truth.g1(&s.areas[i])
+		mse := func(excess, g1 float64, draws int) float64 {
+			if correct { // near a zero variance the correction could exceed g1
+				return max(0, 2*own-g1/float64(draws)) + excess/float64(draws) + d.parts[i].means
+			}
+			return own + excess/float64(draws) + d.parts[i].means
+		}
+		var allExcess, allG1, squares float64
+		for batch := range batches {
+			allExcess, allG1 = allExcess+excess[batch][i], allG1+g1[batch][i]
+		}
+		d.setNormal(i, mse(allExcess, allG1, draws))
+		for batch := range batches {
+			gap := mse(excess[batch][i], g1[batch][i], (draws-batch+batches-1)/batches) - d.Areas[i].MSE
+			squares += gap * gap
+		}
+		if row := &d.Areas[i]; row.MSE > 0 {
+			row.MonteCarloSE = d.z * math.Sqrt(squares/(batches*(batches-1))/(4*row.MSE))
+		}
+	}
+	return nil
+}
+
+// refit repeats the selection and the estimation on another response.
+func (s *survey) refit(ctx context.Context, y []float64, estimate estimator) (predictor, error) {
+	if err := ctx.Err(); err != nil {
+		return predictor{}, err
+	}
+	model, err := s.model.WithResponse(y)
+	if err != nil {
+		return predictor{}, err
+	}
+	selected, _, err := s.choose(ctx, model)
+	if err != nil {
+		return predictor{}, err
+	}
+	return estimate(ctx, model.WithML(false), selected)
+}
+
+// PostOBSP reports the observed best predictor of the model that OBSP selects,
+// with a normal interval from a bootstrap MSE that repeats the selection
+// (Sugasawa, Kawakubo and Datta 2019). The variances are the full model's.
+type PostOBSP struct {
+	// Draws is the number of bootstrap samples. Zero means 1,000.
+	Draws int
+	Seed  int
+}
+
+func (PostOBSP) String() string { return "post-obsp" }
+
+func (p PostOBSP) estimate(ctx context.Context, s *survey) (*draft, error) {
+	if _, ok := methodAfter(s.Rule).(PostOBSP); !ok {
+		return nil, errors.New("post-OBSP intervals hold after selection by OBSP only; select by OBSP, or use the bootstrap, which works after any rule")
+	}
+	if s.Synthetic {
+		return nil, errors.New("post-OBSP intervals are for area means; for synthetic estimates use the bootstrap, or cAIC with post-cAIC intervals")
+	}
+	d, err := s.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	best := s.newObservedBest()
+	observed, err := best.estimate(ctx, s.model.WithML(false), (*core.Model)(d.Fit.Model()))
+	if err != nil {
+		return nil, err
+	}
+	d.setPredictor(observed)
+	d.basis = "Observed best predictor, with a bootstrap MSE that repeats the selection."
+	return d, d.resample(ctx, Bootstrap(p), true, best.estimate)
+}

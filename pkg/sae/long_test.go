@@ -1,0 +1,7 @@
+//go:build long
+
+package sae
+
+import "testing"
+
+func TestCoverageInThePapersDesignAtLength(t *testing.T) { paperCoverage(t, 1000, 1000) }

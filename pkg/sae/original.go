@@ -1,0 +1,156 @@
+package sae
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/postsel-go/postsel/internal/dense"
+	"github.com/postsel-go/postsel/internal/formula"
+)
+
+// logShiftOf reads a response of the form log(y), log(y + c), log(c + y), log(y - c) or log1p(y).
+func logShiftOf(response *formula.Expr) (shift float64, name string, ok bool) {
+	if response.Kind != formula.Call || len(response.Args) != 1 {
+		return 0, "", false
+	}
+	e := response.Args[0]
+	switch {
+	case response.Text == "log1p":
+		return 1, e.String(), true
+	case response.Text != "log":
+		return 0, "", false
+	case e.Kind != formula.Binary:
+	case e.Text == "+" && e.Args[1].Kind == formula.Number:
+		return e.Args[1].Value, e.Args[0].String(), true
+	case e.Text == "+" && e.Args[0].Kind == formula.Number:
+		return e.Args[0].Value, e.Args[1].String(), true
+	case e.Text == "-" && e.Args[1].Kind == formula.Number:
+		return -e.Args[1].Value, e.Args[0].String(), true
+	}
+	return 0, e.String(), true
+}
+
+// original restates a result for z = log(y + c) as one for the means of y.
+//
+// The sampled units' y are known. Over the r others, the mean of y + c is
+// exp(z̄)·S, where z̄ is what the model predicts and S the mean of exp(z − z̄),
+// which the units' spread puts above one. The estimate is
+//
+//	exp(ẑ + ½ var(z̄ | data)) × exp(½ σₑ² (1 − 1/r)) × mean of exp((x − x̄)'β)
+//
+// With a census that is the empirical best predictor of Molina and Martín
+// (2018). The limits are those of z̄ carried through the same map, without the
+// first correction, and widened for the variance of log S.
+func (d *draft) original(shift float64, name string) *Result {
+	s, p := d.survey, d.predictor
+	out := *d.Result
+	out.Response, out.Areas = name, slices.Clone(d.Areas)
+	out.Notes = append(slices.Clip(d.Notes), "The model is for "+d.Response+". Estimates of "+name+" are corrected for the bias of the back-transformation.")
+	y := make([]float64, len(d.y))
+	for row, z := range d.y {
+		y[row] = math.Exp(z) - shift
+	}
+	spread, means := d.newSpread(), s.areaMeans(y)
+	for i, log := range d.Areas {
+		a, row := &s.areas[i], &out.Areas[i]
+		if row.Direct, row.DirectSE = s.direct(a, y); s.design.Known {
+			row.DirectSE *= row.Direct + shift // the delta method
+		}
+		whole, _ := spread.logFactor(a, math.Inf(1))
+		row.Synthetic = math.Exp(log.Synthetic+p.between/2+whole) - shift
+		rest, known := 1-a.f, a.f*means[i]
+		if rest == 0 {
+			row.Estimate, row.Lower, row.Upper, row.NaiveLower, row.NaiveUpper = known, known, known, known, known
+			continue
+		}
+		factor, variance := spread.logFactor(a, rest*a.size)
+		if s.Synthetic {
+			factor = whole + p.between/2
+			variance += s.betweenVariance(p) / 4
+		}
+		centre := (log.Estimate - a.f*d.sampleMeans[i]) / rest
+		limit := func(z float64) float64 {
+			gap := (z - log.Estimate) / rest
+			gap = math.Copysign(math.Sqrt(gap*gap+d.z*d.z*variance), gap)
+			return known + rest*(math.Exp(centre+factor+gap)-shift)
+		}
+		mean := rest * math.Exp(centre+factor+p.g1(a)/(2*rest*rest))
+		row.Estimate, row.MSE = known+mean-rest*shift, mean*mean*math.Expm1(log.MSE/(rest*rest)+variance)
+		row.Lower, row.Upper, row.NaiveLower, row.NaiveUpper = limit(log.Lower), limit(log.Upper), limit(log.NaiveLower), limit(log.NaiveUpper)
+		row.MonteCarloSE *= mean / rest
+	}
+	return &out
+}
+
+// betweenVariance is the asymptotic variance of σ̂ᵤ², if σₑ² were known.
+func (s *survey) betweenVariance(p predictor) float64 {
+	information := 0.0
+	for _, a := range s.areas {
+		ratio := a.precision / (p.within + a.precision*p.between)
+		information += ratio * ratio / 2
+	}
+	return 1 / information
+}
+
+// spread knows how far the units of an area lie from its mean on the log scale.
+type spread struct {
+	*draft
+	// sample and census hold x'β for each unit.
+	sample, census []float64
+	// pooled is the mean of exp((x − x̄)'β) over the sample, and variance that of (x − x̄)'β.
+	pooled, variance float64
+}
+
+func (d *draft) newSpread() spread {
+	s := d.survey
+	out := spread{draft: d, sample: d.predictor.linearPart(s.x, len(d.y))}
+	if len(s.census) > 0 {
+		out.census = d.predictor.linearPart(s.census, s.Census.Len())
+	}
+	// Deviations from a sample's own mean are too small by the factor √((n − 1)/n).
+	factors := []float64{}
+	for i, mean := range s.areaMeans(out.sample) {
+		rows := s.areas[i].rows
+		for _, row := range rows {
+			if n := float64(len(rows)); n > 1 {
+				factors = append(factors, math.Exp((out.sample[row]-mean)*math.Sqrt(n/(n-1))))
+			}
+		}
+	}
+	if out.pooled, out.variance = 1, s.pooledVariance(out.sample); len(factors) > 0 {
+		out.pooled = stat.Mean(factors, nil)
+	}
+	return out
+}
+
+// logFactor returns the logarithm of S for r unsampled units of an area, or for
+// the whole area if r is infinite, and the variance of its error.
+func (sp spread) logFactor(a *area, r float64) (factor, variance float64) {
+	s, p := sp.survey, sp.predictor
+	if s.design.Known { // a row is already an area's mean
+		return 0, 0
+	}
+	others := max(0, 1-1/r)
+	// unknown is the variance of a unit's z about what is known of it.
+	unknown, covariates := p.within+sp.variance, others*math.Log(sp.pooled)
+	if sp.census != nil {
+		centre, sum, count := dense.Dot(a.mean, p.beta), 0.0, a.size
+		for _, unit := range a.units {
+			sum += math.Exp(sp.census[unit] - centre)
+		}
+		offset := 0.0
+		if !math.IsInf(r, 1) {
+			for _, row := range a.rows {
+				sum -= math.Exp(sp.sample[row] - centre)
+			}
+			count, offset = r, dense.Dot(a.k, p.beta)/a.m-centre
+		}
+		// Jensen's inequality gives at least zero, unless the census contradicts the sample.
+		unknown, covariates = p.within, max(0, math.Log(max(0, sum)/count)-offset)
+	}
+	// The first term is the units' own chance, and the second the error of estimating their variance.
+	variance = others * ((math.Expm1(unknown)-unknown)/r + others*unknown*unknown/(2*float64(s.withinDF())))
+	return others*p.within/2 + covariates, variance
+}
