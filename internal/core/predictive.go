@@ -1,12 +1,10 @@
 package core
 
 import (
-	"encoding/binary"
 	"fmt"
 	"math"
 
 	"github.com/postsel-go/postsel/internal/dense"
-	"github.com/postsel-go/postsel/internal/design"
 	"github.com/postsel-go/postsel/internal/mixed"
 	"github.com/postsel-go/postsel/internal/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -42,28 +40,21 @@ func (p *Predictor) Predict(k Contrast, m []mixed.Loading) (estimate float64, d 
 	return estimate, d, g1
 }
 
-// Predictive is a design to be predicted. Rows with the same random part are
-// merged into a cell, so its size is that of the areas, not of the population.
+// Predictive holds what the submodels of a fit need to judge their predictions
+// of other rows, at that fit's variance ratios. All of it is relative to σ².
 type Predictive struct {
-	Rows       int
-	LogWeights float64
 	// Unseen names the groups that the model has no rows of.
 	Unseen []string
 
-	cells []predictiveCell
-	// within holds the weighted products of the basis's columns about the cells' means.
-	within []float64
+	// marginal is of V⁻¹, shrunk of V⁻¹RV⁻¹, and errors is Σ w dd' over the new rows.
+	marginal, shrunk, errors products
+	// g1 is Σ w g1 over the new rows, and effects is n − tr(RV⁻¹).
+	g1, effects float64
 }
 
-type predictiveCell struct {
-	loadings []mixed.Loading
-	weight   float64
-	mean     []float64
-}
-
-// Predictive reads the rows to be predicted, for m and its submodels. There
-// is a weight for each row of data.
-func (m *Model) Predictive(data *frame.Frame, weights []float64) (*Predictive, error) {
+// Predictive reads the rows to be predicted. There is a weight for each.
+func (f *Fit) Predictive(data *frame.Frame, weights []float64) (*Predictive, error) {
+	m, s := f.model, f.solved
 	values, missing, err := m.basis.design.Read(data, m.variables(), true)
 	if err != nil {
 		return nil, err
@@ -71,42 +62,22 @@ func (m *Model) Predictive(data *frame.Frame, weights []float64) (*Predictive, e
 	if len(missing) > 0 {
 		return nil, fmt.Errorf("values are missing (%s); fill them in, or filter out those rows", suggest.List(missing))
 	}
-	all := len(m.basis.columns)
-	p := &Predictive{Rows: data.Len(), within: make([]float64, all*all)}
-	cellOf, err := p.findCells(m.basis.design, values)
-	if err != nil {
-		return nil, err
-	}
-	for row, weight := range weights {
-		p.cells[cellOf[row]].weight += weight
-		p.LogWeights += math.Log(weight)
-	}
-	for c := range p.cells {
-		p.cells[c].mean = make([]float64, all)
-	}
-	columns, u := m.columns(), make([][]float64, all)
-	for at, j := range columns {
-		u[j] = make([]float64, p.Rows)
-		for _, part := range m.basis.columns[j].recipe {
-			dense.AddScaled(u[j], part.Weight, values.Column(m.basis.columns[part.Column].Column))
-		}
-		for row, c := range cellOf {
-			p.cells[c].mean[j] += weights[row] * u[j][row] / p.cells[c].weight
-		}
-		for row, c := range cellOf {
-			u[j][row] = math.Sqrt(weights[row]) * (u[j][row] - p.cells[c].mean[j])
-		}
-		for _, i := range columns[:at+1] {
-			p.within[i*all+j] = dense.Dot(u[i], u[j])
-			p.within[j*all+i] = p.within[i*all+j]
+	gram := m.response.gram
+	p := &Predictive{marginal: newProducts(gram.Len()), shrunk: newProducts(gram.Len()), errors: newProducts(gram.Len())}
+	h := make([][]float64, gram.Len())
+	for i := range h {
+		h[i] = f.shrink(gram.Column(i))
+		weighted := m.timesWeights(h[i], false)
+		for j := range i + 1 {
+			p.marginal.set(i, j, dense.Dot(weighted, gram.Column(j)))
+			p.shrunk.set(i, j, dense.Dot(weighted, h[j]))
 		}
 	}
-	return p, nil
-}
+	p.effects = s.HatTrace - p.shrunk.trace(s.Cov, s.spec.Columns)
 
-func (p *Predictive) findCells(d *design.Design, values *design.Values) (cellOf []int, err error) {
-	codes, z := make([][]int, len(d.Random)), make([][][]float64, len(d.Random))
-	for b, r := range d.Random {
+	random := m.basis.design.Random
+	codes, z, loadings := make([][]int, len(random)), make([][][]float64, len(random)), make([]mixed.Loading, len(random))
+	for b, r := range random {
 		var unseen []string
 		if codes[b], unseen, err = values.Codes(r.Group); err != nil {
 			return nil, err
@@ -117,51 +88,52 @@ func (p *Predictive) findCells(d *design.Design, values *design.Values) (cellOf 
 		for _, effect := range r.Effects {
 			z[b] = append(z[b], values.Column(effect))
 		}
+		loadings[b] = mixed.Loading{Block: b, Weights: make([]float64, len(r.Effects))}
 	}
-	cellOf = make([]int, p.Rows)
-	known := map[string]int{}
-	var key []byte
-	for row := range cellOf {
-		key = key[:0]
-		loadings := make([]mixed.Loading, len(z))
-		for b := range z {
-			loadings[b] = mixed.Loading{Block: b, Level: codes[b][row]}
-			key = binary.AppendVarint(key, int64(codes[b][row]))
-			for _, column := range z[b] {
-				loadings[b].Weights = append(loadings[b].Weights, column[row])
-				key = binary.LittleEndian.AppendUint64(key, math.Float64bits(column[row]))
-			}
-		}
-		c, ok := known[string(key)]
-		if !ok {
-			c = len(p.cells)
-			known[string(key)], p.cells = c, append(p.cells, predictiveCell{loadings: loadings})
-		}
-		cellOf[row] = c
-	}
-	return cellOf, nil
-}
-
-// PredictionError returns Σ w (g1 + g2) / σ² over the rows of a predictive design.
-func (f *Fit) PredictionError(p *Predictive) float64 {
-	s, all := f.solved, len(f.model.basis.columns)
-	columns, n, sum := s.spec.Columns, len(s.Beta), 0.0
-	for r, i := range columns {
-		for c, j := range columns {
-			sum += s.Cov[r*n+c] * p.within[i*all+j]
+	d := make([][]float64, len(s.Beta))
+	for c, j := range s.spec.Columns {
+		d[c] = make([]float64, len(weights))
+		for _, part := range m.basis.columns[j].recipe {
+			dense.AddScaled(d[c], part.Weight, values.Column(m.basis.columns[part.Column].Column))
 		}
 	}
 	predictor := f.Predictor()
-	d := predictor.shares[:n]
-	for _, cell := range p.cells {
-		mse := predictor.engine.Predict(predictor.shares, cell.loadings)
-		for r, j := range columns {
-			d[r] -= cell.mean[j]
+	for row, weight := range weights {
+		for b := range loadings {
+			loadings[b].Level = codes[b][row]
+			for a, column := range z[b] {
+				loadings[b].Weights[a] = column[row]
+			}
 		}
-		for r, v := range d {
-			mse += v * dense.Dot(d, s.Cov[r*n:])
+		p.g1 += weight * predictor.engine.Predict(predictor.shares, loadings)
+		for c := range d {
+			d[c][row] = math.Sqrt(weight) * (d[c][row] - predictor.shares[c])
 		}
-		sum += cell.weight * mse
 	}
-	return sum
+	for r, i := range s.spec.Columns {
+		for c, j := range s.spec.Columns[:r+1] {
+			p.errors.set(i, j, dense.Dot(d[r], d[c]))
+		}
+	}
+	return p, nil
+}
+
+// Prediction sums up a submodel at a Predictive's variance ratios.
+type Prediction struct {
+	Coefficients                  int
+	RSS, ConditionalRSS, HatTrace float64
+	// Error is Σ w (g1 + g2) / σ² over the new rows.
+	Error float64
+}
+
+// Of estimates a submodel's coefficients, and judges it.
+func (p *Predictive) Of(m *Model) (Prediction, error) {
+	columns, residual, cov, err := p.marginal.regress(m)
+	if err != nil {
+		return Prediction{}, err
+	}
+	return Prediction{
+		Coefficients: len(columns), RSS: p.marginal.square(residual), ConditionalRSS: p.shrunk.square(residual),
+		HatTrace: p.effects + p.shrunk.trace(cov, columns), Error: p.g1 + p.errors.trace(cov, columns),
+	}, nil
 }

@@ -36,25 +36,79 @@ func (m *Model) timesWeights(x []float64, inverse bool) []float64 {
 	return out
 }
 
-// Observed holds what the observed best predictors of a fit's submodels need,
-// at that fit's variances. With H = Γ[U residual], they are H'H and H'ΓRH.
-type Observed struct {
-	squares, noise []float64
-	size           int
+// products holds x'Ay, for some symmetric A, among the basis's columns and the response's residual.
+type products [][]float64
+
+func newProducts(n int) products {
+	return slices.Collect(slices.Chunk(make([]float64, n*n), n))
 }
+
+func (a products) set(i, j int, v float64) { a[i][j], a[j][i] = v, v }
+
+// square returns x'Ax for a combination x of the columns.
+func (a products) square(x []mixed.Part) (sum float64) {
+	for _, i := range x {
+		for _, j := range x {
+			sum += i.Weight * j.Weight * a[i.Column][j.Column]
+		}
+	}
+	return sum
+}
+
+// trace returns tr(cov X'AX), for X the given columns.
+func (a products) trace(cov []float64, columns []int) (sum float64) {
+	for r, i := range columns {
+		for c, j := range columns {
+			sum += cov[r*len(columns)+c] * a[i][j]
+		}
+	}
+	return sum
+}
+
+// regress fits a model by least squares in the norm of A. It returns the
+// columns X, the residual as a combination of all columns, and (X'AX)⁻¹.
+func (a products) regress(m *Model) (columns []int, residual []mixed.Part, cov []float64, err error) {
+	spec, err := m.spec()
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	p := len(spec.Columns)
+	l, beta, cov := make([]float64, p*p+p), make([]float64, p), make([]float64, p*p)
+	for r, i := range spec.Columns {
+		for c, j := range spec.Columns {
+			l[r*p+c] = a[i][j]
+		}
+		for _, part := range spec.Response {
+			beta[r] += part.Weight * a[i][part.Column]
+		}
+	}
+	if dense.Cholesky(l, p, 1e-13) < p {
+		return nil, nil, nil, mixed.ErrCollinear
+	}
+	dense.Forward(l, p, beta)
+	dense.Backward(l, p, beta)
+	dense.Inverse(cov, p, l, p, l[p*p:])
+	residual = spec.Response
+	for r, i := range spec.Columns {
+		residual = append(residual, mixed.Part{Column: i, Weight: -beta[r]})
+	}
+	return spec.Columns, residual, cov, nil
+}
+
+// Observed holds what the observed best predictors of a fit's submodels need,
+// at that fit's variances: the products in Γ'Γ, and those in Γ'ΓRΓ.
+type Observed struct{ squares, noise products }
 
 // Observed prepares the observed best predictors of the fit's submodels.
 func (f *Fit) Observed() *Observed {
 	gram := f.model.response.gram
-	n := gram.Len()
-	o := &Observed{make([]float64, n*n), make([]float64, n*n), n}
-	h := make([][]float64, n)
+	o, h := &Observed{newProducts(gram.Len()), newProducts(gram.Len())}, make([][]float64, gram.Len())
 	for i := range h {
 		h[i] = f.shrink(gram.Column(i))
 		again := f.shrink(f.model.timesWeights(h[i], true))
 		for j := range i + 1 {
-			o.squares[i*n+j], o.noise[i*n+j] = dense.Dot(h[i], h[j]), f.solved.Sigma2*dense.Dot(again, h[j])
-			o.squares[j*n+i], o.noise[j*n+i] = o.squares[i*n+j], o.noise[i*n+j]
+			o.squares.set(i, j, dense.Dot(h[i], h[j]))
+			o.noise.set(i, j, f.solved.Sigma2*dense.Dot(again, h[j]))
 		}
 	}
 	return o
@@ -63,36 +117,8 @@ func (f *Fit) Observed() *Observed {
 // Risk returns r'Γ'Γr and tr(PΓR) for a submodel, where r = y − Xβ is as small
 // as it can be in that norm and P projects on ΓX (Sugasawa, Kawakubo and Datta 2019).
 func (o *Observed) Risk(m *Model) (misfit, trace float64, err error) {
-	spec, err := m.spec()
-	if err != nil {
-		return 0, 0, err
-	}
-	p := len(spec.Columns)
-	l, cross, inverse := make([]float64, p*p), make([]float64, p), make([]float64, p*p+p)
-	for _, a := range spec.Response {
-		for _, b := range spec.Response {
-			misfit += a.Weight * b.Weight * o.squares[a.Column*o.size+b.Column]
-		}
-		for r, i := range spec.Columns {
-			cross[r] += a.Weight * o.squares[a.Column*o.size+i]
-		}
-	}
-	for r, i := range spec.Columns {
-		for c, j := range spec.Columns {
-			l[r*p+c] = o.squares[i*o.size+j]
-		}
-	}
-	if dense.Cholesky(l, p, collinear*1e-3) < p {
-		return 0, 0, mixed.ErrCollinear
-	}
-	dense.Forward(l, p, cross)
-	dense.Inverse(inverse, p, l, p, inverse[p*p:])
-	for r, i := range spec.Columns {
-		for c, j := range spec.Columns {
-			trace += inverse[r*p+c] * o.noise[i*o.size+j]
-		}
-	}
-	return misfit - dense.Dot(cross, cross), trace, nil
+	columns, residual, cov, err := o.squares.regress(m)
+	return o.squares.square(residual), o.noise.trace(cov, columns), err
 }
 
 // Information returns, for the fit's standardised columns X, the marginal

@@ -32,8 +32,8 @@ type forms interface {
 	turn(r *Region, w []float64, rival int)
 }
 
-// Winner returns the model that wins at w.
-func (r *Region) Winner(w []float64) int { return r.forms.judge(r)(w) }
+// Judge returns a function that finds the model that wins at w, for use by one goroutine.
+func (r *Region) Judge() func(w []float64) int { return r.forms.judge(r) }
 
 // constraint is w'Qw ≥ least, which says that the chosen model beats one rival.
 type constraint struct {

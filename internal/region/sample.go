@@ -33,7 +33,7 @@ func (r *Region) Sample(ctx context.Context, each, seed, workers int) ([]float64
 	}
 	draws := make([]float64, Chains*each*r.dim)
 	err = parallel.For(ctx, "Drawing from the selection region", Chains, workers, func(ctx context.Context, job int) error {
-		c, judge := newChain(start, active, seeded.New(seed, "region", job)), r.forms.judge(r)
+		c, judge := newChain(start, active, seeded.New(seed, "region", job)), r.Judge()
 		for range burnIn {
 			c.sweep()
 		}
@@ -56,7 +56,7 @@ func (r *Region) Sample(ctx context.Context, each, seed, workers int) ([]float64
 
 // pilot finds a typical point of the region, and the constraints that are broken most often.
 func (r *Region) pilot(ctx context.Context, seed int) (inside []float64, active []constraint, err error) {
-	judge, rng := r.forms.judge(r), seeded.New(seed, "region pilot")
+	judge, rng := r.Judge(), seeded.New(seed, "region pilot")
 	if inside, err = r.start(judge); err != nil {
 		return nil, nil, err
 	}

@@ -72,7 +72,7 @@ func (c CAIC) score(ctx context.Context, m *core.Model) (Score, error) {
 		}
 	case !m.Known():
 		var penalty float64
-		if sigma2, penalty, err = estimatedSigma(fit, n+rho); err != nil {
+		if sigma2, penalty, err = estimatedSigma(n, float64(fit.Coefficients()), fit.RSS(), rho, n+rho); err != nil {
 			return Score{}, err
 		}
 		correction = penalty/2 - rho
@@ -85,18 +85,21 @@ func (c CAIC) score(ctx context.Context, m *core.Model) (Score, error) {
 // estimatedSigma returns the ML estimate of σ² and the penalty that goes with
 // it, for predictions whose weighted squared errors have the mean σ² × loss
 // (Kawakubo, Sugasawa and Kubokawa, equations 4 and 10).
-func estimatedSigma(fit *core.Fit, loss float64) (sigma2, penalty float64, err error) {
-	n, p := float64(fit.Model().Len()), float64(fit.Coefficients())
+func estimatedSigma(n, p, rss, rho, loss float64) (sigma2, penalty float64, err error) {
 	if n-p <= 2 {
 		return 0, 0, fmt.Errorf("%g coefficients for %g rows leave the criterion infinite; it needs three rows to spare", p, n)
 	}
-	return fit.RSS() / n, n*loss/(n-p-2) - n*(n-fit.HatTrace())/(n-p), nil
+	return rss / n, n*loss/(n-p-2) - n*(n-rho)/(n-p), nil
 }
 
 // CScAIC is the conditional AIC under covariate shift, which judges
 // predictions for other covariates than the sample's (Kawakubo, Sugasawa and
 // Kubokawa, "Conditional AIC under covariate shift with application to small
 // area prediction"). With the sample itself as Predict it is Vaida and Blanchard's.
+//
+// The criterion treats the ratios of the variances to σ² as known, and every
+// candidate takes them from the model with all the terms. With its own, a model
+// that lacks a strong term would seem to predict the groups well, and win.
 type CScAIC struct {
 	// Predict has a row for each value to be predicted, with its covariates and
 	// its group: the unsampled units, say, or their means in each area. Terms
@@ -131,20 +134,7 @@ func (c CScAIC) weights() ([]float64, error) {
 	return weights, nil
 }
 
-func (c CScAIC) read(m *core.Model) (*core.Predictive, error) {
-	return core.Memo(m, fmt.Sprintf("CScAIC %p %q %p", c.Predict, c.Weights, m.Design()), func(m *core.Model) (p *core.Predictive, err error) {
-		weights, err := c.weights()
-		if err == nil {
-			p, err = m.Predictive(c.Predict, weights)
-		}
-		if err != nil {
-			return nil, refusal{fmt.Errorf("the rows that CScAIC is to predict: %w", err)}
-		}
-		return p, nil
-	})
-}
-
-func (c CScAIC) prepare(_ context.Context, full *core.Model) (*scorer, error) {
+func (c CScAIC) prepare(ctx context.Context, full *core.Model) (*scorer, error) {
 	switch {
 	case !(c.Sigma2 >= 0) || math.IsInf(c.Sigma2, 1):
 		return nil, fmt.Errorf("CScAIC's Sigma2 is %g; give a positive variance, or zero to estimate it", c.Sigma2)
@@ -153,39 +143,54 @@ func (c CScAIC) prepare(_ context.Context, full *core.Model) (*scorer, error) {
 	case full.Known():
 		c.Sigma2 = 1
 	}
-	shared, err := c.read(full)
+	design, err := fromFull(ctx, full, c.String(), fmt.Sprintf("%p %q", c.Predict, c.Weights), c.read)
 	if err != nil {
 		return nil, err
 	}
-	s := &scorer{score: func(ctx context.Context, candidate *core.Model) (Score, error) {
-		if fixedTermsOnly(full, candidate) {
-			return c.score(ctx, candidate, shared)
+	s := &scorer{score: func(_ context.Context, candidate *core.Model) (Score, error) {
+		if !fixedTermsOnly(full, candidate) {
+			return Score{}, notSubmodel(c.String(), candidate)
 		}
-		own, err := c.read(candidate)
-		if err != nil {
-			return Score{}, err
-		}
-		return c.score(ctx, candidate, own)
+		return c.score(candidate, design)
 	}}
-	if unseen := shared.Unseen; len(unseen) > 0 {
+	if unseen := design.Unseen; len(unseen) > 0 {
 		s.notes = []string{fmt.Sprintf("CScAIC predicts %s with no sample from the covariates alone: %s.", render.Count(len(unseen), "group"), suggest.List(unseen))}
 	}
 	return s, nil
 }
 
+// shiftedDesign is CScAIC's Predict, read.
+type shiftedDesign struct {
+	*core.Predictive
+	logWeights float64
+}
+
+func (c CScAIC) read(fit *core.Fit) (design shiftedDesign, err error) {
+	weights, err := c.weights()
+	if err == nil {
+		design.Predictive, err = fit.Predictive(c.Predict, weights)
+	}
+	if err != nil {
+		return design, fmt.Errorf("the rows that CScAIC is to predict: %w", err)
+	}
+	for _, w := range weights {
+		design.logWeights += math.Log(w)
+	}
+	return design, nil
+}
+
 // score is equations 5 and 7 of the paper if σ² is known, and 8 and 10 if not.
-func (c CScAIC) score(ctx context.Context, candidate *core.Model, predict *core.Predictive) (Score, error) {
-	fit, err := candidate.Fit(ctx)
+func (c CScAIC) score(candidate *core.Model, design shiftedDesign) (Score, error) {
+	p, err := design.Of(candidate)
 	if err != nil {
 		return Score{}, err
 	}
-	m := float64(predict.Rows)
-	loss := m + fit.PredictionError(predict)
-	sigma2, penalty := c.Sigma2, loss-(float64(candidate.Len())-fit.HatTrace())
+	n, m := float64(candidate.Len()), float64(c.Predict.Len())
+	sigma2, penalty := c.Sigma2, m+p.Error-(n-p.HatTrace)
 	if sigma2 == 0 {
-		if sigma2, penalty, err = estimatedSigma(fit, loss); err != nil {
+		if sigma2, penalty, err = estimatedSigma(n, float64(p.Coefficients), p.RSS, p.HatTrace, m+p.Error); err != nil {
 			return Score{}, err
 		}
 	}
-	return newScore(m*math.Log(2*math.Pi*sigma2)-predict.LogWeights+fit.ConditionalRSS()/sigma2, penalty, fit.HatTrace()), nil
+	return newScore(m*math.Log(2*math.Pi*sigma2)-design.logWeights+p.ConditionalRSS/sigma2, penalty, p.HatTrace), nil
 }

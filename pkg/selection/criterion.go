@@ -39,8 +39,8 @@ type Score struct {
 	Correction float64
 }
 
-// Evaluate returns one model's criterion. Nil means CAIC{}. OBSP takes its
-// variances from the model itself here, so compare models by OBSP through Best.
+// Evaluate returns one model's criterion. Nil means CAIC{}. CScAIC and OBSP
+// take their variances from the model itself here, so compare models by them through Best.
 func Evaluate(ctx context.Context, model *lmm.Model, criterion Criterion) (Score, error) {
 	m := (*core.Model)(model)
 	if !m.Valid() {
@@ -110,31 +110,38 @@ type OBSP struct{}
 func (OBSP) String() string { return "OBSP" }
 
 func (OBSP) prepare(ctx context.Context, full *core.Model) (*scorer, error) {
-	observe := func(m *core.Model) (*core.Observed, error) {
-		fit, err := m.Fit(ctx)
-		if err != nil {
-			return nil, fmt.Errorf("OBSP takes its variances from the model with all the terms: %w", err)
-		}
-		return fit.Observed(), nil
-	}
-	var observed *core.Observed
-	var err error
-	// A rerun leaves the variances of a model that contains the selected one as they are.
-	if expected, rerun := full.Expected(); rerun && full.Terms().Contains(expected) {
-		observed, err = core.Memo(full, "OBSP", observe)
-	} else {
-		observed, err = observe(full)
-	}
+	observed, err := fromFull(ctx, full, "OBSP", "", func(fit *core.Fit) (*core.Observed, error) { return fit.Observed(), nil })
 	if err != nil {
 		return nil, err
 	}
 	return &scorer{score: func(_ context.Context, candidate *core.Model) (Score, error) {
 		if !fixedTermsOnly(full, candidate) {
-			return Score{}, refusal{fmt.Errorf("OBSP compares fixed terms only, but %s differs in more; use selection.CAIC", candidate.Formula())}
+			return Score{}, notSubmodel("OBSP", candidate)
 		}
 		misfit, trace, err := observed.Risk(candidate)
 		return newScore(misfit, 2*trace, float64(len(candidate.CoefficientNames()))), err
 	}}, nil
+}
+
+// fromFull prepares a criterion that takes its variances from the full model.
+// Reruns leave the variances of a model with all the selected terms as they
+// are, so they share one preparation for each value of the criterion's options.
+func fromFull[T any](ctx context.Context, full *core.Model, name, options string, prepare func(*core.Fit) (T, error)) (T, error) {
+	fitted := func(m *core.Model) (prepared T, err error) {
+		fit, err := m.Fit(ctx)
+		if err != nil {
+			return prepared, fmt.Errorf("%s takes its variances from the model with all the terms: %w", name, err)
+		}
+		return prepare(fit)
+	}
+	if expected, rerun := full.Expected(); rerun && full.Terms().Contains(expected) {
+		return core.Memo(full, name+options, fitted)
+	}
+	return fitted(full)
+}
+
+func notSubmodel(criterion string, candidate *core.Model) error {
+	return refusal{fmt.Errorf("%s compares fixed terms only, but %s differs in more; use selection.CAIC", criterion, candidate.Formula())}
 }
 
 // fixedTermsOnly reports whether candidate is a submodel of full.
