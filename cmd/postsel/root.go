@@ -34,6 +34,7 @@ func newRootCommand() *cobra.Command {
 		newLabCommand(),
 		newFitCommand(),
 		newInferCommand(),
+		newSAECommand(),
 		newStudyCommand(),
 		newInstallCommand(),
 		newKernelCommand(),
