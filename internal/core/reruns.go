@@ -86,3 +86,6 @@ func (r *Reruns) remember(m *Model, s *solved) {
 		r.stored += (1+len(s.Theta))*len(s.Cov) + 4*len(s.place) + 64
 	}
 }
+
+// Base returns the model before it is moved.
+func (r *Reruns) Base() *Model { return r.base }
