@@ -36,6 +36,15 @@ func Small(clusters, size int) Design {
 	return Design{Clusters: clusters, Size: size, Covariates: 6, Beta: []float64{1, -2, -1}, SNR: 1}
 }
 
+// Wide is the design of Figure 3, whose ten coefficients are drawn from ±1 and ±2.
+func Wide(covariates int, random *rand.Rand) Design {
+	d := Design{Clusters: 20, Size: 10, Covariates: covariates, SNR: 2}
+	for range 10 {
+		d.Beta = append(d.Beta, []float64{-2, -1, 1, 2}[random.IntN(4)])
+	}
+	return d
+}
+
 // Sample is one data set.
 type Sample struct {
 	Data  *frame.Frame

@@ -17,6 +17,8 @@ const (
 	UniformLasso        = "uniform-lasso"
 	CarveLasso          = "carve, lasso"
 	CarveBackward       = "carve, backward"
+	// ConditionalEBIC has CarveLasso's rule, and so shows what the noise itself gains.
+	ConditionalEBIC = "conditional, EBIC"
 )
 
 // Note says how the names here relate to the review's.
@@ -40,6 +42,7 @@ func Analysis(method string, model *lmm.Model, adjust postsel.Adjustment, seed i
 		PostCAIC:            {Rule: selection.Best{}, Method: postsel.PostCAIC{Seed: seed}},
 		ConditionalLasso:    {Rule: bic, Method: postsel.Conditional{}},
 		ConditionalBackward: {Rule: selection.Backward{}, Method: postsel.Conditional{}},
+		ConditionalEBIC:     {Rule: selection.Lasso{}, Method: postsel.Conditional{}},
 		UniformLasso:        {Rule: selection.Lasso{Seed: seed}, Method: postsel.UniformLasso{}},
 		CarveLasso:          {Rule: selection.Lasso{}, Method: postsel.Carve{Seed: seed}},
 		CarveBackward:       {Rule: selection.Backward{}, Method: postsel.Carve{Seed: seed}},

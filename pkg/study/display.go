@@ -11,12 +11,21 @@ import (
 	"github.com/postsel-go/postsel/internal/render"
 )
 
-// decimals gives three significant digits, and three decimals to a share.
-func decimals(x float64) int {
-	if x = math.Abs(x); x == 0 || math.IsInf(x, 0) || x >= 0.001 && x <= 1 {
+// decimals is three for shares and lengths, so that they line up. A large value
+// gets fewer, and a small one as many as it takes to show what is known of it.
+func (s Statistic) decimals() int {
+	size := math.Abs(s.Value)
+	if size == 0 {
 		return 3
 	}
-	return max(0, 2-int(math.Floor(math.Log10(x))))
+	switch first := -int(math.Floor(math.Log10(size))); {
+	case size >= 10:
+		return max(0, first+3)
+	case size < 0.01 && !(s.SE > size/20):
+		return first + 2
+	default:
+		return max(3, first)
+	}
 }
 
 // cell shows the value with its error in brackets.
@@ -28,10 +37,10 @@ func (s Statistic) cell() string {
 		return render.Number(s.Value)
 	case s.Measure == "KS p":
 		return render.P(s.Value)
-	case math.IsNaN(s.SE):
-		return fmt.Sprintf("%.*f", decimals(s.Value), s.Value)
+	case math.IsNaN(s.SE) || math.IsInf(s.SE, 0):
+		return fmt.Sprintf("%.*f", s.decimals(), s.Value)
 	}
-	return fmt.Sprintf("%.*f (%.[1]*[3]f)", decimals(s.Value), s.Value, s.SE)
+	return fmt.Sprintf("%.*f (%.[1]*[3]f)", s.decimals(), s.Value, s.SE)
 }
 
 func (s Statistic) publishedCell() string {
@@ -82,7 +91,14 @@ func (r *Report) page() render.Page {
 		sections[at] = append(sections[at], s)
 	}
 	for _, at := range order {
-		page.Tables = append(page.Tables, tabulate(at.setting, at.targets, sections[at]))
+		// Many measures are spread evenly over several tables, to fit a page.
+		const widest = 6
+		names, caption := measures(sections[at]), at.setting
+		parts := (len(names) + widest - 1) / widest
+		for part := range slices.Chunk(names, (len(names)+parts-1)/parts) {
+			page.Tables = append(page.Tables, tabulate(caption, at.targets, part, sections[at]))
+			caption = strings.TrimPrefix(at.setting+", continued", ", ")
+		}
 	}
 	return page
 }
@@ -110,19 +126,15 @@ func measures(statistics []Statistic) []string {
 func sameRow(a, b Statistic) bool { return a.Method == b.Method && a.Target == b.Target }
 
 // tabulate gives each method and target a row, with the published values in a row below.
-func tabulate(caption string, targets bool, statistics []Statistic) render.Table {
+func tabulate(caption string, targets bool, names []string, statistics []Statistic) render.Table {
+	statistics = slices.DeleteFunc(slices.Clone(statistics), func(s Statistic) bool { return !slices.Contains(names, s.Measure) })
 	table := render.Table{Caption: caption, Columns: []render.Column{{Name: "method", Left: true}}}
 	if targets {
 		table.Columns = append(table.Columns, render.Column{Name: "target", Left: true}, render.Column{Name: "n"})
 	}
-	lead, names := len(table.Columns), measures(statistics)
+	lead := len(table.Columns)
 	for _, name := range names {
-		// A long name takes both lines of the heading.
-		column := render.Column{Name: name}
-		if space := strings.LastIndex(name, " "); space > 0 && len(name) > len("0.950 (0.005)") {
-			column = render.Column{Group: name[:space], Name: name[space+1:]}
-		}
-		table.Columns = append(table.Columns, column)
+		table.Columns = append(table.Columns, render.Column{Name: name})
 	}
 	for len(statistics) > 0 {
 		first, n := statistics[0], 0

@@ -125,18 +125,15 @@ func reviewFigure2() Study {
 
 func reviewFigure3() Study {
 	s := newReviewStudy("figure3", "Figure 3: ten signals among 25 to 250 covariates, on 200 rows",
-		"P-values have Benjamini and Hochberg's adjustment. As in the review, backward elimination stops at 50 covariates.", reviewTargetNote)
+		"P-values have Benjamini and Hochberg's adjustment. As in the review, backward elimination stops at 50 covariates.",
+		"Carving tunes the lasso by the extended BIC, and \"conditional, EBIC\" is the same rule without the noise.", reviewTargetNote)
 	for _, p := range []int{25, 50, 150, 250} {
-		methods := review.WideMethods()
+		methods := append(review.WideMethods(), review.ConditionalEBIC)
 		if p <= 50 {
 			methods = append(methods, review.ConditionalBackward, review.CarveBackward)
 		}
 		s.Settings = append(s.Settings, Setting{fmt.Sprint("p=", p), func(ctx context.Context, t *Trial) error {
-			design := review.Design{Clusters: 20, Size: 10, Covariates: p, SNR: 2}
-			for range 10 {
-				design.Beta = append(design.Beta, []float64{-2, -1, 1, 2}[t.Rand.IntN(4)])
-			}
-			return reviewCompare(design, methods, postsel.BH)(ctx, t)
+			return reviewCompare(review.Wide(p, t.Rand), methods, postsel.BH)(ctx, t)
 		}})
 	}
 	s.ReadOff = map[Key]float64{
