@@ -110,7 +110,7 @@ func (a Analysis) choose(ctx context.Context, model *core.Model) (selected *core
 	if err != nil {
 		return nil, nil, err
 	}
-	if chosen == nil || !model.Shares((*core.Model)(chosen.Model)) {
+	if chosen == nil || !model.Shares((*core.Model)(chosen.Model)) || (*core.Model)(chosen.Model).Design() != model.Design() {
 		return nil, nil, errors.New("the rule must choose among the model's fixed terms, and keep (1 | area) as its only random term")
 	}
 	selected, err = model.WithML(false).Sub((*core.Model)(chosen.Model).Terms())

@@ -68,6 +68,8 @@ func TestBadInput(t *testing.T) {
 		`not survey weights`:                 {Model: must(lmm.New(table(smallSample), "y ~ x + (1 | area)", lmm.Options{Weights: "w"}))},
 		`has several for "1", "2", "4"`:      {Model: known},
 		`leave out the size, the census and`: {Model: known, Weights: "w"},
+		`cannot have a smooth term`:          {Model: must(lmm.New(newWorld(unequal, 0, 1, 1).sample, "y ~ s(x2) + (1 | area)", lmm.Options{}))},
+		`leave VarianceBy out`:               {Model: must(lmm.New(table(smallSample), "y ~ x + (1 | area)", lmm.Options{VarianceBy: "sex"}))},
 		`there is no model`:                  {Model: new(lmm.Model)},
 	} {
 		if a.Model == nil {

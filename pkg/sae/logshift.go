@@ -80,7 +80,7 @@ func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 	response := m.Design().Formula.Response.String()
 	source := "log(" + response + sign + text + ")" + strings.TrimPrefix(m.Formula(), response)
 	var err error
-	if out.Model, err = lmm.New(m.Design().Data, source, lmm.Options{ML: m.ML()}); err != nil {
+	if out.Model, err = lmm.New(m.Design().Data, source, lmm.Options{ML: m.ML(), VarianceBy: m.Design().Options.VarianceBy}); err != nil {
 		return nil, err
 	}
 	if !slices.Equal(out.Model.Rows(), model.Rows()) {

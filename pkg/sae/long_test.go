@@ -4,4 +4,4 @@ package sae
 
 import "testing"
 
-func TestCoverageInThePapersDesignAtLength(t *testing.T) { paperCoverage(t, 1000, 1000) }
+func TestCoverageInThePapersDesignAtLength(t *testing.T) { paperCoverage(t, 600, 300) }

@@ -94,6 +94,10 @@ func (s *survey) checkModel() error {
 	switch {
 	case len(group) > 1 || e.Kind != formula.Name:
 		return fmt.Errorf("the areas must be named by one column, not by %s; make such a column in each table", d.Random[0].Factor)
+	case len(s.model.Smooths()) > 0:
+		return errors.New("a small-area model cannot have a smooth term; use x + I(x^2), or a transform of x")
+	case d.Strata != nil:
+		return errors.New("a small-area model has one residual variance, or known ones; leave VarianceBy out of lmm.Options")
 	case d.Offset != nil:
 		return errors.New("a small-area model cannot have an offset; make it a covariate, or subtract it from the response")
 	case d.Weights != nil && !d.Known:
