@@ -92,8 +92,8 @@ func (f integrand) peak() float64 { return min(0, f.mean-f.outside(f.mean)/(1+f.
 // width returns a distance from t over which the integrand is nearly a polynomial.
 func (f integrand) width(t float64) float64 {
 	slope := math.Abs(t - f.mean + f.outside(t)/(f.tau*f.tau))
-	edge := min(math.Abs(t-f.from), math.Abs(t-f.to))
-	return min(2.5, 8/slope, max(2.5*f.tau, edge/2))
+	inside := min(t-f.from, f.to-t)
+	return min(2.5, 8/slope, max(2.5*f.tau, inside/2))
 }
 
 var nodes, weights = func() (x, w [10]float64) {

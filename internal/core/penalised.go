@@ -2,10 +2,8 @@ package core
 
 import (
 	"fmt"
-	"runtime"
 	"slices"
 	"sync"
-	"weak"
 
 	"github.com/postsel-go/postsel/internal/dense"
 	"github.com/postsel-go/postsel/internal/lasso"
@@ -111,24 +109,11 @@ type lassoKey struct {
 	ratios, folds string
 }
 
-// lassoMemo holds the lassos at the start of one Reruns' lines.
+// lassoMemo holds the lassos at the start of one Reruns' lines, up to a bound on their size.
 type lassoMemo struct {
 	mu     sync.Mutex
 	known  map[lassoKey]func() []*lasso.Standard
 	stored int
-}
-
-// lassoMemos maps a weak.Pointer[Reruns] to its memo, for as long as it lives.
-var lassoMemos sync.Map
-
-func (r *Reruns) lassoMemo() *lassoMemo {
-	key := weak.Make(r)
-	value, old := lassoMemos.LoadOrStore(key, &lassoMemo{})
-	if !old {
-		runtime.AddCleanup(r, func(key weak.Pointer[Reruns]) { lassoMemos.Delete(key) }, key)
-	}
-	memo, _ := value.(*lassoMemo)
-	return memo
 }
 
 // lassos builds problems for the model's response. On a line it builds them for
@@ -139,7 +124,7 @@ func (m *Model) lassos(key lassoKey, build func(at *Model) []*lasso.Standard) []
 	}
 	start := *m
 	start.shift, start.reruns = nil, nil
-	memo := m.reruns.lassoMemo()
+	memo, _ := Memo(m, "lasso", func(*Model) (*lassoMemo, error) { return &lassoMemo{}, nil })
 	memo.mu.Lock()
 	get, known := memo.known[key]
 	if !known {

@@ -57,20 +57,17 @@ func (h *homotopy) advance(ctx context.Context, floor float64) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	switch k := h.pending; {
-	case k.leaves:
-		h.leave(k.column)
-	case k.sign != 0:
-		h.enter(k.column, k.sign)
-	}
-	if h.pending.sign != 0 {
-		if h.last, h.steps = h.pending, h.steps+1; h.steps > 100*len(h.B) {
+	if k := h.pending; k.sign != 0 {
+		if h.last, h.steps = k, h.steps+1; h.steps > 100*len(h.B) {
 			return ErrNoConvergence
 		}
+		if k.leaves {
+			h.leave(k.column)
+		} else {
+			h.enter(k.column, k.sign)
+		}
+		h.turn()
 	}
-	h.direction = append(h.direction[:0], h.half...)
-	dense.Backward(h.factor, h.capacity, h.direction)
-	h.setDrift()
 	distance, next := h.nextKnot(h.penalty - floor)
 	for i, g := range h.active {
 		h.B[h.column(g)] += distance * h.direction[i]
@@ -82,8 +79,10 @@ func (h *homotopy) advance(ctx context.Context, floor float64) error {
 	return nil
 }
 
-// setDrift forms X'X_S d, the rate at which the gradient falls.
-func (h *homotopy) setDrift() {
+// turn finds d, and X'X_S d, the rate at which the gradient falls.
+func (h *homotopy) turn() {
+	h.direction = append(h.direction[:0], h.half...)
+	dense.Backward(h.factor, h.capacity, h.direction)
 	clear(h.drift)
 	for i, g := range h.active {
 		dense.AddScaled(h.drift, h.direction[i], h.row(h.column(g)))
@@ -145,6 +144,10 @@ func (h *homotopy) grow() {
 		copy(factor[i*capacity:], h.factor[i*h.capacity:][:i+1])
 	}
 	h.factor, h.capacity = factor, capacity
+	h.active = slices.Grow(h.active, capacity)
+	for _, list := range []*[]float64{&h.signed, &h.half, &h.explained, &h.direction} {
+		*list = slices.Grow(*list, capacity)
+	}
 }
 
 // leave drops a column, and factors those after it again.

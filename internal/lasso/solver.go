@@ -13,7 +13,8 @@ const (
 	// tolerance bounds the change in the fitted values by one step of the last
 	// sweep, relative to the most that one column explains.
 	tolerance = 1e-10
-	maxSweeps = 200_000
+	maxSweeps = 1_000_000
+	maxRounds = 1000
 )
 
 // ErrNoConvergence means that the solver gave up.
@@ -28,7 +29,8 @@ type Solver struct {
 	gradient []float64
 	// curvature bounds the eigenvalues of each group's block of X'X.
 	curvature []float64
-	step      []float64
+	// step and memory are scratch.
+	step, memory []float64
 	// negligible is the squared change in the fitted values that ends a descent.
 	negligible float64
 	// exact is set while the solution is on the piecewise linear path.
@@ -89,51 +91,78 @@ func (s *Solver) Solve(ctx context.Context, penalty float64) error {
 	if s.exact = nil; s.curvature == nil {
 		s.prepare()
 	}
-	var active []int
-	everything := true
-	for range maxSweeps {
-		if err := ctx.Err(); err != nil {
+	for range maxRounds {
+		if s.sweep(penalty) <= s.negligible {
+			return ctx.Err()
+		}
+		if err := s.settle(ctx, penalty); err != nil {
 			return err
 		}
-		change := 0.0
-		if everything {
-			for g := range s.Groups {
-				change = max(change, s.update(g, penalty))
-			}
-			if change <= s.negligible {
-				return nil
-			}
-			active = s.Active()
-		} else {
-			for _, g := range active {
-				change = max(change, s.update(g, penalty))
-			}
-		}
-		everything = change <= s.negligible
 	}
 	return ErrNoConvergence
 }
 
-// update takes one proximal step in a group, and returns its squared size. The
-// step is the exact minimum if the group's columns are orthonormal, or just one.
-func (s *Solver) update(g int, penalty float64) (change float64) {
-	group, curvature := s.Groups[g], s.curvature[g]
-	if !(curvature > 0) {
-		return 0
+// settle solves the problem on the groups that are in. It copies their block of
+// X'X, so that a step costs their number and not that of all the columns.
+func (s *Solver) settle(ctx context.Context, penalty float64) error {
+	active, k := s.Active(), 0
+	for _, g := range active {
+		k += len(s.Groups[g].Columns)
 	}
-	for _, j := range group.Columns {
-		s.step[j] = curvature*s.B[j] + s.gradient[j]
+	s.memory = slices.Grow(s.memory[:0], k*k+3*k)[:k*k+3*k]
+	part := Solver{
+		Problem: Problem{XX: s.memory[3*k:], Stride: k, XY: s.memory[:k], Groups: make([]Group, len(active))},
+		B:       s.memory[k : 2*k], gradient: s.memory[2*k : 3*k], curvature: make([]float64, len(active)), step: s.step,
 	}
-	shrink := 0.0
-	if length, bar := group.Length(s.step), penalty*group.Weight; length > bar {
-		shrink = (1 - bar/length) / curvature
+	columns, places := make([]int, 0, k), make([]int, k)
+	for i, g := range active {
+		from := len(columns)
+		columns = append(columns, s.Groups[g].Columns...)
+		part.Groups[i], part.curvature[i] = Group{places[from:len(columns)], s.Groups[g].Weight}, s.curvature[g]
 	}
-	for _, j := range group.Columns {
-		next := shrink * s.step[j]
-		if move := next - s.B[j]; move != 0 {
-			s.B[j] = next
-			dense.AddScaled(s.gradient, -move, s.row(j))
-			change += curvature * move * move
+	for r, i := range columns {
+		places[r], part.B[r], part.gradient[r] = r, s.B[i], s.gradient[i]
+		from, to := s.row(i), part.row(r)
+		for c, j := range columns {
+			to[c] = from[j]
+		}
+	}
+	for sweeps := 0; part.sweep(penalty) > s.negligible; sweeps++ {
+		if sweeps == maxSweeps {
+			return ErrNoConvergence
+		}
+		if sweeps%64 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	for r, j := range columns {
+		s.set(j, part.B[r])
+	}
+	return nil
+}
+
+func (s *Solver) set(j int, value float64) {
+	dense.AddScaled(s.gradient, s.B[j]-value, s.row(j))
+	s.B[j] = value
+}
+
+// sweep takes one proximal step in each group, and returns the largest squared
+// size. A step is the exact minimum if the group's columns are orthonormal, or just one.
+func (s *Solver) sweep(penalty float64) (change float64) {
+	for g, group := range s.Groups {
+		curvature := s.curvature[g]
+		for _, j := range group.Columns {
+			s.step[j] = curvature*s.B[j] + s.gradient[j]
+		}
+		shrink := 0.0
+		if length, bar := group.Length(s.step), penalty*group.Weight; length > bar && curvature > 0 {
+			shrink = (1 - bar/length) / curvature
+		}
+		for _, j := range group.Columns {
+			if move := shrink*s.step[j] - s.B[j]; move != 0 {
+				s.set(j, shrink*s.step[j])
+				change = max(change, curvature*move*move)
+			}
 		}
 	}
 	return change
@@ -151,6 +180,11 @@ func (s *Solver) Descend(ctx context.Context, penalty float64) error {
 		}
 	}
 	return nil
+}
+
+// Residual returns |y − Xb|² for the solution.
+func (s *Solver) Residual() float64 {
+	return max(0, s.YY-dense.Dot(s.B, s.XY)-dense.Dot(s.B, s.gradient))
 }
 
 // Active returns the groups that are not zero, ascending.

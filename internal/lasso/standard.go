@@ -54,12 +54,10 @@ func Standardise(products, held []float64, p int, unpenalised []int, terms []Ter
 	for t, term := range terms {
 		var group Group
 		for i, j := range term.Columns {
-			for _, earlier := range slices.Concat(term.Margins, term.Columns[:i]) {
-				if usable(earlier) {
-					share := products[earlier*m+j] / products[earlier*m+earlier]
-					subtract(matrices, m, j, share, earlier)
-					s.loadings[j] = append(s.loadings[j], loading{earlier, share / scale[earlier]})
-				}
+			earlier := slices.DeleteFunc(slices.Concat(term.Margins, term.Columns[:i]), func(j int) bool { return !usable(j) })
+			for _, part := range regress(products, m, j, earlier) {
+				subtract(matrices, m, j, part.weight, part.column)
+				s.loadings[j] = append(s.loadings[j], loading{part.column, part.weight / scale[part.column]})
 			}
 			if usable(j) {
 				scale[j], group.Columns = 1/math.Sqrt(products[j*m+j]), append(group.Columns, j)
@@ -86,6 +84,30 @@ func Standardise(products, held []float64, p int, unpenalised []int, terms []Ter
 		s.Held = NewProblem(held, p, s.Groups)
 	}
 	return s
+}
+
+// regress returns the least-squares coefficients of column j on those of the
+// given columns that are not collinear.
+func regress(products []float64, m, j int, on []int) (parts []loading) {
+	k := len(on)
+	l, shares := make([]float64, k*k), make([]float64, 0, k)
+	for _, i := range on {
+		r := len(parts)
+		row := l[r*k:][:r+1]
+		for c, part := range parts {
+			row[c] = products[i*m+part.column]
+		}
+		dense.Forward(l, k, row[:r])
+		if own := products[i*m+i] - dense.Dot(row[:r], row); own > collinear*products[i*m+i] {
+			row[r], parts, shares = math.Sqrt(own), append(parts, loading{column: i}), append(shares, products[i*m+j])
+		}
+	}
+	dense.Forward(l, k, shares)
+	dense.Backward(l, k, shares)
+	for r, share := range shares {
+		parts[r].weight = share
+	}
+	return parts
 }
 
 // subtract takes share × column "from" off column j.

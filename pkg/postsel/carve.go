@@ -79,12 +79,12 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 	err = parallel.For(ctx, "Carved intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
 		row := &d.Intervals[i]
 		u, tau := w.along(reruns.Moved(d.fit.Direction(d.targets[i].k), row.SE))
-		law, err := a.searchCarved(a.sameChoice(ctx, d, reruns, i), step, -row.Estimate/row.SE, u, tau)
+		law, odds, err := a.searchCarved(a.sameChoice(ctx, d, reruns, i), step, -row.Estimate/row.SE, u, tau)
 		if err != nil {
 			return err
 		}
 		sets[i] = law.Set
-		row.invert(law.LogOdds, a.Level)
+		row.invert(odds, a.Level)
 		row.setTruncation(law.Set, row.Estimate)
 		return nil
 	})
@@ -126,7 +126,7 @@ func pilotFit(ctx context.Context, model *core.Model) (*core.Fit, error) {
 			return fit, nil
 		}
 	}
-	chosen, err := selection.Lasso{}.Select(ctx, (*lmm.Model)(model))
+	chosen, err := selection.Lasso{Tune: selection.ByEBIC}.Select(ctx, (*lmm.Model)(model))
 	if err != nil {
 		return nil, err
 	}
@@ -146,25 +146,30 @@ func (w *carving) along(moved *core.Model) (u, tau float64) {
 
 // searchCarved finds the set of noisy estimates that give the same choice. The
 // search starts from the noisy estimate, u, in units of its standard deviation.
-func (a Analysis) searchCarved(same func(z float64) (bool, error), step, null, u, tau float64) (carve.Law, error) {
+// The odds are the law's, and remember the integrals that the search needed.
+func (a Analysis) searchCarved(same func(z float64) (bool, error), step, null, u, tau float64) (law carve.Law, odds truncnorm.Odds, err error) {
 	sd := math.Hypot(1, tau)
-	lawOf := func(set truncnorm.Set) carve.Law {
-		pieces := slices.Clone(set)
-		for i, p := range set {
-			pieces[i] = truncnorm.Piece{From: u + sd*p.From, To: u + sd*p.To}
+	known := map[float64]float64{}
+	odds = func(mean float64) float64 {
+		if _, ok := known[mean]; !ok {
+			known[mean] = law.LogOdds(mean)
 		}
-		return carve.Law{Set: pieces, Tau: tau}
+		return known[mean]
 	}
 	search := linesearch.New(func(z float64) (bool, error) { return same(sd * z) }, step)
 	search.Blur, search.Trusted = tau/sd, a.ours()
-	var last truncnorm.Set
-	var lower, upper float64
-	set, err := search.Settle((null-u)/sd, 1, func(set truncnorm.Set) (float64, float64) {
-		if !slices.Equal(set, last) {
-			last = set
-			lower, upper = truncnorm.Odds(lawOf(set).LogOdds).Limits(a.Level)
+	// Settle ends with a call for the set that it returns.
+	_, err = search.Settle((null-u)/sd, 1, func(set truncnorm.Set) (float64, float64) {
+		pieces := make(truncnorm.Set, len(set))
+		for i, p := range set {
+			pieces[i] = truncnorm.Piece{From: u + sd*p.From, To: u + sd*p.To}
 		}
+		if !slices.Equal(pieces, law.Set) {
+			law = carve.Law{Set: pieces, Tau: tau}
+			clear(known)
+		}
+		lower, upper := odds.Limits(a.Level)
 		return (lower - u) / sd, (upper - u) / sd
 	})
-	return lawOf(set), err
+	return law, odds, err
 }

@@ -1,7 +1,6 @@
 package selection
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,12 +21,12 @@ import (
 // under it. There may be more candidates than rows.
 //
 // V comes from the REML fit with all the terms, if that leaves half of the rows
-// free. Otherwise the lasso alternates with REML fits of what it selects.
+// free. Otherwise it comes from the fit of what a first, scaled lasso selects.
 type Lasso struct {
 	// Penalty fixes the penalty, which is in the units of the response. Zero
 	// means that it is tuned.
 	Penalty float64
-	// Tune says how. The zero value is ByEBIC.
+	// Tune says how. The zero value is ByNoise.
 	Tune Tuning
 	// Folds is the number of folds for ByCV. Zero means 10, or one for each
 	// cluster if they are fewer.
@@ -42,6 +41,11 @@ type Lasso struct {
 type Tuning string
 
 const (
+	// ByNoise sets the penalty to a multiple of the standard deviation of the
+	// lasso's own residuals: Sun and Zhang, "Scaled sparse linear regression". It
+	// lets some false terms in to miss fewer true ones, which suits inference
+	// afterwards: a missing term biases the others, and a false one does not.
+	ByNoise Tuning = "noise"
 	// ByBIC takes the model on the path with the smallest BIC, refitted without a penalty.
 	ByBIC Tuning = "bic"
 	// ByEBIC is ByBIC with a charge for the number of models of each size (Chen
@@ -55,8 +59,10 @@ const (
 // String returns the name that the output uses.
 func (t Tuning) String() string {
 	switch t {
-	case "", ByEBIC:
+	case ByEBIC:
 		return "extended BIC"
+	case "", ByNoise:
+		return "the noise level"
 	case ByBIC:
 		return "BIC"
 	case ByCV:
@@ -82,8 +88,8 @@ func (r Lasso) check() error {
 	switch {
 	case !(r.Penalty >= 0) || math.IsInf(r.Penalty, 1):
 		return fmt.Errorf("the lasso's Penalty is %g; it must be positive and finite, or zero to tune it", r.Penalty)
-	case !slices.Contains([]Tuning{"", ByEBIC, ByBIC, ByCV}, r.Tune):
-		return fmt.Errorf(`the lasso's Tune is %q; use "ebic", "bic" or "cv"`, string(r.Tune))
+	case !slices.Contains([]Tuning{"", ByNoise, ByEBIC, ByBIC, ByCV}, r.Tune):
+		return fmt.Errorf(`the lasso's Tune is %q; use "noise", "ebic", "bic" or "cv"`, string(r.Tune))
 	case r.Penalty > 0 && r.Tune != "":
 		return errors.New("the lasso has both a Penalty and a way to Tune it; give only one")
 	case r.Folds != 0 && r.Tune != ByCV:
@@ -134,7 +140,11 @@ func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error)
 			return nil, err
 		}
 	}
-	choice, err := run.alternate(ctx)
+	ratios, err := run.estimateRatios(ctx)
+	if err != nil {
+		return nil, err
+	}
+	choice, err := run.choose(ctx, ratios)
 	if err != nil {
 		return nil, err
 	}
@@ -152,31 +162,30 @@ func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error)
 	return out, nil
 }
 
-// alternate estimates V and runs the lasso.
-func (r *lassoRun) alternate(ctx context.Context) (*lassoChoice, error) {
-	const mostPasses = 3
+// estimateRatios returns V. Without room for all the terms it screens them by
+// the scaled lasso, whatever the tuning, so that one V serves every penalty.
+func (r *lassoRun) estimateRatios(ctx context.Context) (core.Ratios, error) {
 	if r.full.Roomy() {
 		if ratios, err := r.ratios(ctx, r.full.Terms()); err == nil {
-			return r.choose(ctx, ratios)
+			return ratios, nil
 		}
 	}
 	ratios, err := r.ratios(ctx, r.keep)
 	if err != nil {
 		return nil, fmt.Errorf("the lasso's starting model: %w", err)
 	}
-	for pass := 1; ; pass++ {
-		ratios = coarsen(ratios)
-		choice, err := r.choose(ctx, ratios)
-		if err != nil || pass == mostPasses {
-			return choice, err
-		}
-		// A choice that cannot be fitted says nothing about V.
-		next, err := r.ratios(ctx, choice.terms)
-		if err != nil || slices.Equal(coarsen(next), ratios) {
-			return choice, ctx.Err()
-		}
-		ratios = next
+	if len(ratios) == 0 {
+		return ratios, nil
 	}
+	screen := &lassoChoice{problem: r.full.Lasso(r.keep, coarsen(ratios))}
+	if err := r.matchNoise(ctx, screen); err != nil {
+		return nil, err
+	}
+	// A choice that cannot be fitted says nothing about V.
+	if better, err := r.ratios(ctx, screen.terms); err == nil {
+		ratios = better
+	}
+	return coarsen(ratios), ctx.Err()
 }
 
 func (r *lassoRun) ratios(ctx context.Context, terms core.TermSet) (core.Ratios, error) {
@@ -191,9 +200,8 @@ func (r *lassoRun) ratios(ctx context.Context, terms core.TermSet) (core.Ratios,
 	return fit.Ratios(), nil
 }
 
-// coarsen rounds ratios of standard deviations to steps of about a quarter. That
-// costs the lasso under 1% of its efficiency, and lets the alternation end and
-// reruns share their whitened columns.
+// coarsen rounds ratios of standard deviations to steps of about a quarter. The
+// lasso hardly feels that, and reruns can then share their whitened columns.
 func coarsen(ratios core.Ratios) core.Ratios {
 	out := make(core.Ratios, len(ratios))
 	for i, ratio := range ratios {
@@ -208,8 +216,10 @@ func (r *lassoRun) choose(ctx context.Context, ratios core.Ratios) (c *lassoChoi
 	switch {
 	case r.Tune == ByCV:
 		err = r.crossValidate(ctx, c, ratios)
+	case r.Tune == ByBIC || r.Tune == ByEBIC:
+		return c, r.minimiseBIC(ctx, c)
 	case r.Penalty == 0:
-		return c, r.minimiseBIC(ctx, c, cmp.Or(r.Tune, ByEBIC))
+		return c, r.matchNoise(ctx, c)
 	}
 	if err != nil {
 		return nil, err

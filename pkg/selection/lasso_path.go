@@ -91,24 +91,24 @@ func (r *lassoRun) path(ctx context.Context, c *lassoChoice) (*LassoPath, error)
 				curves[g][i] = solver.B[group.Columns[0]] / r.rootN()
 			}
 		}
-		if r.Penalty > 0 && penalty > c.penalty && (i == 0 || !slices.Equal(active, last)) {
+		if c.scores == nil && penalty > c.penalty && (i == 0 || !slices.Equal(active, last)) {
 			scores, last = append(scores, lassoScore{penalty: penalty, terms: r.termsOf(c.problem, active)}), active
 		}
 	}
-	if r.Penalty > 0 {
+	if c.scores == nil {
 		scores = append(scores, lassoScore{penalty: c.penalty, terms: c.terms})
 	}
-	path.table = r.pathTable(scores, c.penalty)
+	path.table = r.pathTable(scores, c.penalty, c.scores != nil)
 	return path, nil
 }
 
 // pathTable lists the changes of the model, until a few after the chosen one.
-func (r *lassoRun) pathTable(scores []lassoScore, chosen float64) render.Table {
+func (r *lassoRun) pathTable(scores []lassoScore, chosen float64, scored bool) render.Table {
 	const beyond = 5
 	table := render.Table{Caption: "Path of the lasso.", Columns: []render.Column{{Name: "penalty"}, {Name: "change", Left: true}, {Name: "terms"}}}
 	if r.Tune == ByCV {
 		table.Columns = append(table.Columns, render.Column{Name: "held-out error"})
-	} else if r.Penalty == 0 {
+	} else if scored {
 		table.Columns = append(table.Columns, render.Column{Name: r.Tune.String()})
 	}
 	table.Columns = append(table.Columns, render.Column{Left: true})
@@ -125,7 +125,7 @@ func (r *lassoRun) pathTable(scores []lassoScore, chosen float64) render.Table {
 		row := []string{render.Number(s.penalty / r.rootN()), r.change(last, s.terms), strconv.Itoa(s.terms.Len())}
 		if r.Tune == ByCV {
 			row = append(row, render.Number(s.value))
-		} else if r.Penalty == 0 {
+		} else if scored {
 			row = append(row, strconv.FormatFloat(s.value, 'f', 1, 64))
 		}
 		if row = append(row, ""); s.penalty == chosen {

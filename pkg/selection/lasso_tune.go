@@ -29,12 +29,12 @@ const (
 //	n log(rss/n) + columns × log n + 2γ log C(candidates, terms)
 //
 // The first term is rss if the variances are known. The plain BIC has γ = 0. The
-// extended one is consistent from γ = 1 − log n / (2 log candidates) up (Chen and
-// Chen, theorem 1), and takes that value, which loses the fewest true terms.
-func (r *lassoRun) minimiseBIC(ctx context.Context, c *lassoChoice, tune Tuning) error {
+// extended one is consistent above γ = 1 − log n / (2 log candidates) (Chen and
+// Chen), and takes that value, which loses the fewest true terms.
+func (r *lassoRun) minimiseBIC(ctx context.Context, c *lassoChoice) error {
 	problem, n, hierarchical := c.problem, float64(r.full.Len()), r.full.Hierarchical()
 	candidates, logN, gamma := float64(len(problem.Groups)), math.Log(n), 0.0
-	if tune == ByEBIC && candidates*candidates > n {
+	if r.Tune == ByEBIC && candidates*candidates > n {
 		gamma = 1 - logN/(2*math.Log(candidates))
 	}
 	fixed := r.full.Width(r.keep)
@@ -142,7 +142,7 @@ func dealFolds(model *core.Model, count, seed int) ([][]int, error) {
 	switch {
 	case len(clusters) < 2:
 		return nil, fmt.Errorf("cross-validation holds out whole clusters, but the random terms link all %d rows into one, "+
-			"as crossed factors do; leave the lasso's Tune out to use the extended BIC", model.Len())
+			"as crossed factors do; tune the lasso by BIC, or leave Tune out", model.Len())
 	case count > len(clusters):
 		return nil, fmt.Errorf("the lasso's Folds is %d, but there are only %s to hold out; use fewer folds",
 			count, render.Count(len(clusters), "cluster"))
