@@ -2,6 +2,7 @@ package core
 
 import (
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -62,7 +63,10 @@ func (f *Fit) drifts() []mixed.Drift {
 	}
 	// a is orthogonal to X, so y may be replaced by y − Xβ, which cancels less.
 	y := m.Response()
-	floats.Sub(y, f.Marginal())
+	dense.AddScaled(y, -1, m.basis.design.Offset)
+	for i, j := range s.spec.Columns {
+		dense.AddScaled(y, -s.Beta[i]-m.share(j), m.basis.gram.Column(j))
+	}
 	for i, w := range m.basis.design.Weights {
 		y[i] *= math.Sqrt(w)
 	}
@@ -80,5 +84,6 @@ func (f *Fit) drifts() []mixed.Drift {
 func (f *Fit) at(s *mixed.Solution) *Fit {
 	moved := *f.solved
 	moved.Solution = s
+	moved.system = sync.OnceValue(func() *mixed.System { return f.model.response.gram.System(&moved.spec, s.Theta) })
 	return &Fit{f.model, &moved}
 }

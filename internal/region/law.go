@@ -81,13 +81,17 @@ func (l *Law) Critical(tail float64) (c, se float64) {
 		b, fb = next, f
 	}
 	var tails [Chains]float64
-	for bin := range bins {
-		share := l.binTail(bin, b) * Chains / float64(l.draws)
+	draws, variance := float64(l.draws), 0.0
+	for bin, count := range l.total {
+		own := l.binTail(bin, b)
+		variance += count / draws * (own - tail) * (own - tail)
 		for chain := range tails {
-			tails[chain] += share * float64(l.counts[chain][bin])
+			tails[chain] += own * float64(l.counts[chain][bin]) * Chains / draws
 		}
 	}
+	// The spread of a few chains can be small by chance, and they do no better than independent draws.
+	variance = max(variance/draws, stat.Variance(tails[:], nil)/Chains)
 	h := min(0.1*l.size, b)
 	density := (l.Tail(b-h) - l.Tail(b+h)) / (2 * h)
-	return b, stat.StdDev(tails[:], nil) / math.Sqrt(Chains) / density
+	return b, math.Sqrt(variance) / density
 }

@@ -57,6 +57,9 @@ func (m Mixed) addTo(d *draft, _ *core.Model) error {
 	if !slices.ContainsFunc(predicts, func(method Method) bool { return method.String() == d.Method }) {
 		return fmt.Errorf("the method %s has no intervals for a mixed parameter such as %s; use postsel.PostCAIC{} after selection.Best{}", d.Method, m)
 	}
+	if len(d.fit.Model().Smooths()) > 0 {
+		return fmt.Errorf("the mixed parameter %s cannot hold the model's smooth terms; write them as fixed terms, such as x + I(x^2)", m)
+	}
 	d.targets = append(d.targets, scalar{name: m.String(), prediction: &prediction{target: m}})
 	return nil
 }

@@ -32,6 +32,9 @@ type PostCAIC struct {
 	// them would lose in large samples, so they do not bound the region. By
 	// default every candidate does.
 	True []string
+	// Geometry is the form of the region. Zero means Published, unless a candidate
+	// covariate varies so much between groups that only Refitted covers.
+	Geometry Geometry
 	// Draws is the number of draws, which all targets share. Zero means 10,000.
 	Draws int
 	// Seed fixes the draws.
@@ -50,6 +53,18 @@ const (
 	// selected model's best approximations to the truth, and the variances come
 	// from the clusters' scores, so it needs many more clusters than coefficients.
 	Misspecified Framework = "misspecified"
+)
+
+// Geometry says how PostCAIC's region measures the gain from adding a term.
+type Geometry string
+
+const (
+	// Published holds the random effects fixed, as the paper does. It pays too
+	// little for covariates that vary mostly between groups, as all do in a
+	// Fay–Herriot model.
+	Published Geometry = "published"
+	// Refitted predicts the random effects again, as the criterion does.
+	Refitted Geometry = "refitted"
 )
 
 func (PostCAIC) String() string { return "post-caic" }
@@ -74,6 +89,9 @@ func (p PostCAIC) settle(rule selection.Rule) (PostCAIC, error) {
 	}
 	if p.Framework = cmp.Or(p.Framework, General); p.Framework != Nested && p.Framework != General && p.Framework != Misspecified {
 		return p, fmt.Errorf("there is no framework %q; use postsel.Nested, postsel.General or postsel.Misspecified", p.Framework)
+	}
+	if p.Geometry != "" && p.Geometry != Published && p.Geometry != Refitted {
+		return p, fmt.Errorf("there is no geometry %q; use postsel.Published or postsel.Refitted", p.Geometry)
 	}
 	if p.Draws = cmp.Or(p.Draws, defaultDraws); p.Draws < fewestDraws || p.Draws > mostDraws {
 		return p, fmt.Errorf("the number of Draws is %d; it must lie between %d and %d, such as %d", p.Draws, fewestDraws, mostDraws, defaultDraws)

@@ -12,6 +12,7 @@ import (
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/dense"
 	"github.com/postsel-go/postsel/internal/region"
+	"github.com/postsel-go/postsel/internal/suggest"
 )
 
 // mostMisspecified bounds the candidates under misspecification, where each has a matrix of its own.
@@ -40,17 +41,17 @@ func (g *sampledRegion) along(k core.Contrast) []float64 {
 // rivals returns the candidates that bound the region, and the model with all their terms.
 func (p PostCAIC) rivals(a Analysis, d *draft) (models []*core.Model, full *core.Model, err error) {
 	model, selected := a.model().WithML(false), termsOf(d.Selection)
+	if len(model.Smooths()) > 0 {
+		return nil, nil, errors.New("post-cAIC intervals are not defined for smooth terms; use postsel.Conditional{}")
+	}
 	known, err := model.Find(p.True)
 	if err != nil {
 		return nil, nil, fmt.Errorf("the terms in True: %w", err)
 	}
-	if !selected.Contains(known) {
-		return nil, nil, fmt.Errorf("the rule selected %v, which lacks some of the terms in True; put those in the rule's Keep", d.Selected)
-	}
 	union := selected
 	for _, row := range d.Selection.Ranking().Rows {
 		m := (*core.Model)(row.Model)
-		if !model.Shares(m) || m.Design() != model.Design() {
+		if m.Design() != model.Design() {
 			return nil, nil, fmt.Errorf("post-cAIC intervals need candidates that differ in fixed terms only, unlike %s; use postsel.Conditional{}", m.Formula())
 		}
 		if m.Terms().Contains(known) {
@@ -61,6 +62,9 @@ func (p PostCAIC) rivals(a Analysis, d *draft) (models []*core.Model, full *core
 				union = union.With(term)
 			}
 		}
+	}
+	if !selected.Contains(known) {
+		return nil, nil, fmt.Errorf("the rule selected %v, which lacks some of the terms in True; put those in the rule's Keep", d.Selected)
 	}
 	if p.Framework == Nested {
 		chain := slices.SortedFunc(slices.Values(models), func(a, b *core.Model) int { return a.Terms().Len() - b.Terms().Len() })
@@ -92,6 +96,7 @@ func (p PostCAIC) region(ctx context.Context, a Analysis, d *draft) (*sampledReg
 		return nil, errors.New("post-cAIC intervals need a selected model with a coefficient; give the formula an intercept")
 	}
 	marginal, conditional, shrunk := g.full.Information()
+	holders := make([]int, g.full.Coefficients())
 	penalties := make([]float64, len(models))
 	for i, m := range models {
 		if i%1024 == 0 && ctx.Err() != nil {
@@ -100,6 +105,21 @@ func (p PostCAIC) region(ctx context.Context, a Analysis, d *draft) (*sampledReg
 		// The part of ρ that depends on X is tr[(X'V⁻¹X)⁻¹ X'V⁻¹RV⁻¹X].
 		places := g.full.Places(m)
 		penalties[i] = 2 * dense.Dot(inverseBlock(marginal, places), block(shrunk, places))
+		for _, j := range places {
+			holders[j]++
+		}
+	}
+	// The published region lets a column in where w² exceeds 2/ratio, and the
+	// criterion where it exceeds about 2. Past a ratio of 1.6, a 95% interval for
+	// a term with no effect would cover under 92%.
+	var between []string
+	for j, name := range full.CoefficientNames() {
+		if holders[j] < len(models) && conditional.At(j, j) > 1.6*shrunk.At(j, j) {
+			between = append(between, name)
+		}
+	}
+	if p.refits(d, between) {
+		conditional = shrunk
 	}
 	if p.Framework == Misspecified {
 		if err := g.misspecified(marginal, conditional, penalties); err != nil {
@@ -113,6 +133,23 @@ func (p PostCAIC) region(ctx context.Context, a Analysis, d *draft) (*sampledReg
 		err = fmt.Errorf("%w, so the large-sample theory does not describe this choice; use postsel.Conditional{}", err)
 	}
 	return g, err
+}
+
+// refits settles the geometry, given the covariates for which the published one fails.
+func (p PostCAIC) refits(d *draft, between []string) bool {
+	why := "Much of the variation of " + suggest.List(between) + " is between groups, where the published region pays too little for selection. "
+	switch {
+	case p.Geometry == Refitted:
+		d.note("The region has the refitted geometry.")
+	case between == nil:
+		return false
+	case p.Geometry == Published:
+		d.note(why + "The intervals are too short; leave Geometry unset to correct that.")
+		return false
+	default:
+		d.note(why + "The refitted geometry is used instead.")
+	}
+	return true
 }
 
 // wellSpecified is equations 11, 12 and 15: a model's form is the sum over its

@@ -168,12 +168,12 @@ func (r Best) newDefence(ctx context.Context, full *core.Model, expected core.Te
 		}
 	}
 	slices.SortFunc(all, byScore)
-	if first := all[0]; first.failure != nil || first.model.Terms() != expected {
+	if first := all[0]; first.failure != nil || !fixedTermsOnly(full, first.model) || first.model.Terms() != expected {
 		return d, nil
 	}
 	d.holder = all[0].index
 	for _, s := range all[1:] {
-		if s.failure != nil || !fixedTermsOnly(all[0].model, s.model) || !s.model.Terms().Contains(expected) {
+		if s.failure != nil || !fixedTermsOnly(full, s.model) || !s.model.Terms().Contains(expected) {
 			d.rivals = append(d.rivals, s.index)
 		}
 	}

@@ -77,7 +77,7 @@ func (c CAIC) score(ctx context.Context, m *core.Model) (Score, error) {
 		}
 		correction = penalty/2 - rho
 	}
-	score := newScore(n*math.Log(2*math.Pi*sigma2)-m.LogWeights()+fit.ConditionalRSS()/sigma2, 2*(rho+correction), rho)
+	score := newScore(n*math.Log(2*math.Pi*sigma2)-fit.Model().LogWeights()+fit.ConditionalRSS()/sigma2, 2*(rho+correction), rho)
 	score.Correction = correction
 	return score, nil
 }

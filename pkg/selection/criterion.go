@@ -134,6 +134,10 @@ func fromFull[T any](ctx context.Context, full *core.Model, name, options string
 		}
 		return prepare(fit)
 	}
+	if len(full.Smooths()) > 0 {
+		var none T
+		return none, fmt.Errorf("%s is not defined for smooth terms; use selection.CAIC{Correction: selection.GrevenKneib}", name)
+	}
 	if expected, rerun := full.Expected(); rerun && full.Terms().Contains(expected) {
 		return core.Memo(full, name+options, fitted)
 	}
@@ -146,7 +150,7 @@ func notSubmodel(criterion string, candidate *core.Model) error {
 
 // fixedTermsOnly reports whether candidate is a submodel of full.
 func fixedTermsOnly(full, candidate *core.Model) bool {
-	return full.Shares(candidate) && full.Design() == candidate.Design()
+	return full.Design() == candidate.Design()
 }
 
 // refusal is an error in what was asked for. It stops the selection, whereas

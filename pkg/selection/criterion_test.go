@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -127,7 +128,12 @@ func TestKubokawaAgreesWithTheDenseFormula(t *testing.T) {
 // With known variances the Greven–Kneib df is the divergence of the fitted
 // values. Otherwise cAIC4's differs from it by a term of relative order ρ/n.
 func TestGrevenKneibIsTheDivergenceOfTheFit(t *testing.T) {
-	eachCase(t, func(t *testing.T, c tx.Case, data *frame.Frame, _ *tx.Model) {
+	data := tx.Data(t, 1)
+	curved := sure(data.Derive("y", func(r frame.Row) float64 { return r.Float("y") + 3*math.Sin(2*r.Float("t")) }))(t)
+	for _, c := range append(slices.Clone(tx.Cases), tx.Case{Random: " + s(t) + (1 | g)", Options: lmm.Options{KnownVariances: "w"}}) {
+		if strings.Contains(c.Random, "s(t)") {
+			data = curved
+		}
 		for _, c.Options.ML = range []bool{false, true} {
 			const h = 0.02
 			model, divergence := sure(lmm.New(data, "y ~ a + b"+c.Random, c.Options))(t), 0.0
@@ -143,9 +149,9 @@ func TestGrevenKneibIsTheDivergenceOfTheFit(t *testing.T) {
 				got.Correction--
 				tolerance += got.Correction * got.DF / float64(data.Len())
 			}
-			within(t, fmt.Sprint("df, ML ", c.Options.ML), got.DF+got.Correction, divergence, tolerance)
+			within(t, c.String(), got.DF+got.Correction, divergence, tolerance)
 		}
-	})
+	}
 }
 
 func TestCScAICAgreesWithTheDenseFormula(t *testing.T) {

@@ -46,14 +46,19 @@ func (AllSubsets) entries(full *core.Model, keep core.TermSet) ([]entry, error) 
 		return fmt.Errorf("all subsets of %d terms are more than the limit of %d models; name some terms in Keep, "+
 			"use selection.Nested or selection.Formulas, or use a stepwise rule such as selection.Backward", full.Terms().Len()-keep.Len(), 1<<mostFreeTerms)
 	}
-	unconstrained := 0
-	for term := range full.Terms().All() {
-		if full.Addable(keep, term) {
-			unconstrained++
+	// Any subset of the terms that can join one candidate gives another, so
+	// most sets that are too large show without being listed.
+	for base, size := keep, -1; base.Len() > size; {
+		before := base
+		size = before.Len()
+		for term := range full.Terms().All() {
+			if full.Addable(before, term) {
+				base = base.With(term)
+			}
 		}
-	}
-	if unconstrained > mostFreeTerms {
-		return nil, tooMany()
+		if base.Len()-size > mostFreeTerms {
+			return nil, tooMany()
+		}
 	}
 	entries := []entry{{terms: keep}}
 	for term := range full.Terms().All() { // margins come before their dependants
@@ -102,8 +107,8 @@ func (n Nested) entries(full *core.Model, keep core.TermSet) ([]entry, error) {
 	return entries, nil
 }
 
-// Formulas lists the candidates, such as "y ~ a + (1 | g)". They use the
-// model's rows, so its formula must hold all their variables.
+// Formulas lists the candidates, such as "y ~ a + (1 | g)". They may differ
+// in fixed, smooth and random terms, and all use the model's response and rows.
 type Formulas []string
 
 func (f Formulas) String() string { return render.Count(len(f), "listed model") }
@@ -118,6 +123,10 @@ func (f Formulas) entries(full *core.Model, keep core.TermSet) ([]entry, error) 
 		m, err := full.Variant(formula)
 		if err != nil {
 			return nil, fmt.Errorf("candidate %d: %w", i+1, err)
+		}
+		if m.Len() != full.Len() {
+			return nil, fmt.Errorf("candidate %d, %s, has values for only %d of the model's %d rows, and criteria on different rows cannot be compared; "+
+				"filter out the incomplete rows, or put its variables in the model's formula", i+1, formula, m.Len(), full.Len())
 		}
 		if _, err := m.Find(full.Names(keep)); err != nil {
 			return nil, fmt.Errorf("candidate %d, %s, lacks a term that is to be kept; add the term, or take it out of Keep", i+1, formula)

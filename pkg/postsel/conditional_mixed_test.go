@@ -1,0 +1,46 @@
+package postsel
+
+import (
+	"context"
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/postsel-go/postsel/internal/truncnorm"
+)
+
+// ConditionalMixed runs conditionalMixed on every target.
+type ConditionalMixed struct{ Naive }
+
+func (ConditionalMixed) infer(ctx context.Context, a Analysis) (*Result, error) {
+	d, err := a.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	reruns := a.model().Reruns(termsOf(d.Selection), a.ours())
+	for i := range d.targets {
+		if _, err := a.conditionalMixed(ctx, d, reruns, i, 0.25); err != nil {
+			return nil, err
+		}
+	}
+	return d.Result, nil
+}
+
+func TestBlurredAgreesWithQuadrature(t *testing.T) {
+	inf := math.Inf(1)
+	for _, set := range []truncnorm.Set{{{From: -inf, To: inf}}, {{From: -0.2, To: inf}}, {{From: -inf, To: -4}, {From: -1, To: 0.5}}} {
+		for _, sd := range []float64{0.01, 1, 8} {
+			lower, upper := blurred(set.LogOdds, sd, 1).Limits(0.95)
+			for limit, want := range map[float64]float64{lower: 0.025, upper: 0.975} {
+				got := 0.0
+				for z := -8.0; z < 8; z += 0.01 {
+					got += 0.01 * distuv.UnitNormal.Prob(z) / (1 + math.Exp(set.LogOdds(limit-sd*z)))
+				}
+				if math.Abs(got-want) > 1e-4 {
+					t.Errorf("%v with sd %g: the limit %g is the %g quantile, want %g", set, sd, limit, got, want)
+				}
+			}
+		}
+	}
+}
