@@ -74,7 +74,7 @@ func TestSAESelectsWhenAsked(t *testing.T) {
 	plot := filepath.Join(t.TempDir(), "areas.svg")
 	got := invoke(t, append(args, "--log-shift", "--format", "csv", "--plot", plot)...)
 	if picture, _ := os.ReadFile(plot); got.status != exitOK || !strings.HasPrefix(got.stdout, "area,n,estimate,mse,lower,upper") ||
-		!strings.Contains(got.stdout, "original_estimate") || !strings.Contains(got.stderr, "1 area without a sample") || !strings.Contains(string(picture), "99 (0)") {
+		!strings.Contains(got.stdout, "original_estimate") || !strings.Contains(got.stderr, "1 area without a sample") || !strings.Contains(string(picture), ">99<") {
 		t.Errorf("got %+v", got)
 	}
 }

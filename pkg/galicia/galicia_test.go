@@ -91,7 +91,7 @@ func TestOriginalsGiveThePreparedFiles(t *testing.T) {
 	if !reflect.DeepEqual(got.Districts.Records(), want.Districts.Records()) || got.Districts.Label() != "" || len(got.Districts.Notes()) > 0 {
 		t.Errorf("got\n%s\nwant\n%s", got.Districts.Describe(), want.Districts.Describe())
 	}
-	if !strings.Contains(got.String(), "2701214 people in 601 census districts and 53 comarcas") {
+	if !strings.Contains(got.String(), "2,701,214 people in 601 census districts and 53 comarcas") {
 		t.Error(got)
 	}
 	gotAreas, gotCorners := shapes(t, got.Outlines)

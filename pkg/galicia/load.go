@@ -8,6 +8,9 @@ import (
 	"math"
 	"slices"
 
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
 	"github.com/postsel-go/postsel/internal/fetch"
 	"github.com/postsel-go/postsel/internal/render"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -140,7 +143,7 @@ func (r *Region) page() render.Page {
 		fewest, most, people = min(fewest, len(c.rows)), max(most, len(c.rows)), people+c.people
 	}
 	return render.Page{Title: "Galicia in 2015", Label: r.Districts.Label(), Lines: []string{
-		fmt.Sprintf("%.0f people in %d census districts and %d comarcas. A comarca has %d to %d districts.", people, r.Districts.Len(), len(all), fewest, most),
+		message.NewPrinter(language.English).Sprintf("%.0f people in %d census districts and %d comarcas. A comarca has %d to %d districts.", people, r.Districts.Len(), len(all), fewest, most),
 	}}
 }
 

@@ -109,7 +109,8 @@ func (p *Plan) Rule(criterion selection.Criterion) selection.Rule {
 
 // Models lists the candidates of some results that used the plan's rules, as in
 // the paper's Tables 13 and 14. It has a row for each model, with the optional
-// terms that it holds, each result's criterion, and the results that chose it.
+// terms that it holds, each result's criterion and its distance from the best,
+// and the criteria that chose it.
 func (p *Plan) Models(results ...*sae.Result) (*frame.Frame, error) {
 	if p == nil || p.Screening == nil || len(p.Model.Terms()) < len(p.Keep) || len(p.Model.Terms())-len(p.Keep) > screened {
 		return nil, errors.New("there is no plan; make one with Recipe.Prepare, and check its error")
@@ -136,6 +137,7 @@ func (p *Plan) Models(results ...*sae.Result) (*frame.Frame, error) {
 		ranking := result.Selection.Ranking()
 		name, _, _ := strings.Cut(ranking.Criterion, " ")
 		scores := slices.Repeat([]float64{math.NaN()}, count)
+		deltas := slices.Clone(scores)
 		for rank, row := range ranking.Rows {
 			model := 0
 			for k, term := range optional {
@@ -143,11 +145,11 @@ func (p *Plan) Models(results ...*sae.Result) (*frame.Frame, error) {
 					model |= 1 << k
 				}
 			}
-			if scores[model] = row.Score.Value; rank == 0 {
+			if scores[model], deltas[model] = row.Score.Value, row.Delta; rank == 0 {
 				chosen[model] = append(chosen[model], name)
 			}
 		}
-		columns = append(columns, frame.Numbers(name, scores))
+		columns = append(columns, frame.Numbers(name, scores), frame.Numbers("Δ"+name, deltas))
 	}
 	columns = append(columns, texts("chosen by", func(model int) string { return cmp.Or(strings.Join(chosen[model], ", "), "·") }))
 	table, err := frame.New(columns...)

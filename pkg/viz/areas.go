@@ -91,7 +91,7 @@ func areasFigure(truth map[string]float64, results []*sae.Result) *Figure {
 	}
 	perColumn := len(order)
 	if perColumn > areasInColumn {
-		f.columns, perColumn = 2, (len(order)+1)/2
+		f.columns, f.width, perColumn = 2, 9*vg.Inch, (len(order)+1)/2
 	}
 	f.panelHeight = vg.Length(perColumn * max(12, 4*len(results)+5))
 	shared := axis{min: math.Inf(1), max: math.Inf(-1)}
@@ -99,13 +99,13 @@ func areasFigure(truth map[string]float64, results []*sae.Result) *Figure {
 		p := f.newPanel(first.Response, "")
 		p.y.fix(0.4-float64(perColumn), 0.6)
 		p.y.noGrid = true
+		p.remarks = append(p.remarks, remark{math.Inf(1), []string{"n"}, smallText})
 		d.draw(p, part)
 		shared.include(p.x.min, p.x.max)
 	}
 	for _, p := range f.panels {
 		p.x.include(shared.min, shared.max)
 	}
-	f.note("The size of each area's sample is in brackets.")
 	return f
 }
 
@@ -145,7 +145,8 @@ func (d areaDrawing) draw(p *panel, areas []sae.Area) {
 	for k, area := range areas {
 		along := float64(k)
 		if d.named {
-			p.y.names = append(p.y.names, plot.Tick{Value: -along, Label: fmt.Sprintf("%s (%d)", area.Name, area.N)})
+			p.y.names = append(p.y.names, plot.Tick{Value: -along, Label: area.Name})
+			p.remarks = append(p.remarks, remark{-along, []string{fmt.Sprint(area.N)}, smallText})
 		}
 		if d.named && k%2 == 0 {
 			p.layer(func(v view) {

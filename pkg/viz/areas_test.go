@@ -21,9 +21,9 @@ func madeUpAreas(n int) *sae.Result {
 
 func TestAreasComeInOrderOnOneScale(t *testing.T) {
 	f := Areas(madeUpAreas(53), madeUpAreas(50))
-	expectWritten(t, f, "Simulated data", "Means by county, with 95% intervals", "c52 (52)", "income")
+	expectWritten(t, f, "Simulated data", "Means by county, with 95% intervals", "c52", "income")
 	left, right := f.panels[0], f.panels[1]
-	if left.y.names[0].Label != "c52 (52)" || right.y.names[25].Label != "c0 (0)" || left.x.min != -1 || right.x.max != 54 {
+	if left.y.names[0].Label != "c52" || right.y.names[25].Label != "c0" || left.x.min != -1 || right.x.max != 54 {
 		t.Errorf("the panels hold %v and %v", left.y.names, right.y.names)
 	}
 	expectWritten(t, Areas(madeUpAreas(3000)), "The 3000 areas")

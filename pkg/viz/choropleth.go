@@ -50,7 +50,9 @@ func Map(geojson []byte, data *frame.Frame, key string, columns ...string) *Figu
 		return failed("no area of the map has a finite value in %s", suggest.List(columns))
 	}
 	f := newFigure(suggest.List(columns)+" by "+property, data.Label())
-	f.columns = min(len(columns), 3)
+	if f.columns = min(len(columns), 3); f.columns == 3 {
+		f.width = 9 * vg.Inch
+	}
 	for class, fill := range scale.colours {
 		f.legend(scale.name(class), pen{color: fill}, keyFill)
 	}
