@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -42,6 +43,14 @@ func checkShare(flag string, value, example float64) error {
 		return nil
 	}
 	return usagef("--%s is %g; it must lie between 0 and 1, such as %g", flag, value, example)
+}
+
+// checkPlot refuses a figure's file name before the work, not after it.
+func checkPlot(path string) error {
+	if path == "" || slices.Contains([]string{".svg", ".png", ".pdf"}, strings.ToLower(filepath.Ext(path))) {
+		return nil
+	}
+	return usagef("--plot is %q; the file's name must end in .svg, .png or .pdf", path)
 }
 
 // splitTerms splits lists of terms at the commas outside parentheses and backticks.

@@ -1,32 +1,51 @@
 package main
 
 import (
+	"maps"
+	"slices"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"
+	"github.com/postsel-go/postsel/pkg/viz"
 )
 
 // inferFlags holds the choices of an analysis.
 type inferFlags struct {
-	rule, method, adjust, plot string
-	keep                       []string
-	alpha, level               float64
-	seed                       int
+	rule, method, adjust, correction, tune, plot string
+	keep                                         []string
+	alpha, level, penalty, gamma, fraction       float64
+	seed, draws                                  int
+}
+
+// impliedRule gives the rule of each method that works with one rule only.
+var impliedRule = map[string]string{"post-caic": "caic", "uniform-lasso": "lasso"}
+
+// optionOf lists the rules or methods that each of their flags belongs to.
+var optionOf = map[string][]string{
+	"alpha": {"backward", "forward"}, "correction": {"caic"}, "penalty": {"lasso"}, "tune": {"lasso"},
+	"gamma": {"carve"}, "fraction": {"split"}, "draws": {"post-caic"},
+}
+
+var corrections = map[string]selection.Correction{
+	"kubokawa": selection.Kubokawa, "vaida-blanchard": selection.VaidaBlanchard, "greven-kneib": selection.GrevenKneib,
 }
 
 func newInferCommand() *cobra.Command {
 	var in modelInput
 	var out output
-	f := inferFlags{rule: "backward", method: "conditional"}
+	var f inferFlags
 	cmd := &cobra.Command{
 		Use:   "infer DATA FORMULA",
 		Short: "Select a model, and give intervals that allow for the selection",
 		Long: "Select among the formula's fixed terms, and give intervals that allow for the selection.\n\n" +
 			"DATA is a CSV, TSV, gzip or xlsx file, or - for standard input.",
-		Example: `  postsel infer visits.csv "chol ~ sex + age + time + bmi + (1 | id)" --keep time --plot forest.svg`,
+		Example: `  postsel infer visits.csv "chol ~ sex + age + time + bmi + (1 | id)" --keep time --plot forest.svg
+  postsel infer wide.csv "y ~ . + (1 | id)" --select lasso --method carve --adjust bh`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			analysis, err := f.analysis()
+			analysis, err := f.analysis(cmd.Flags().Changed)
 			if err != nil {
 				return err
 			}
@@ -37,39 +56,79 @@ func newInferCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return out.write(cmd, result)
+			// The table comes first, so that a figure that cannot be saved does not lose it.
+			if err := out.write(cmd, result); err != nil || f.plot == "" {
+				return err
+			}
+			return viz.Forest(result).Save(f.plot)
 		},
 	}
-	flags := cmd.Flags()
-	flags.SortFlags = false
-	addChoice(cmd, &f.rule, "select", "the rule that chooses the model", "backward", "forward")
-	flags.StringArrayVar(&f.keep, "keep", nil, "`terms` that are always in the model, separated by commas")
-	flags.Float64Var(&f.alpha, "alpha", 0.05, "the `p-value` at which backward and forward selection stop")
-	addChoice(cmd, &f.method, "method", "how the choice is paid for", "conditional", "naive")
-	addLevel(cmd, &f.level)
-	addChoice(cmd, &f.adjust, "adjust", "add p-values adjusted for their number", string(postsel.Holm), string(postsel.BH))
-	flags.IntVar(&f.seed, "seed", 0, "the `seed` of a rule or method that draws random numbers")
+	f.addFlags(cmd)
 	out.addFlags(cmd)
 	in.addFlags(cmd)
 	return cmd
 }
 
-func (f *inferFlags) analysis() (postsel.Analysis, error) {
-	a := postsel.Analysis{Level: f.level, Adjust: postsel.Adjustment(f.adjust)}
-	if err := checkShare("level", f.level, 0.95); err != nil {
-		return a, err
+func (f *inferFlags) addFlags(cmd *cobra.Command) {
+	f.rule, f.method, f.correction = "backward", "conditional", "kubokawa"
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	addChoice(cmd, &f.rule, "select", "the rule that chooses the model", "backward", "forward", "caic", "aic", "bic", "lasso")
+	flags.StringArrayVar(&f.keep, "keep", nil, "`terms` that are always in the model, separated by commas")
+	addChoice(cmd, &f.method, "method", "how the choice is paid for", "conditional", "carve", "naive", "split", "post-caic", "uniform-lasso")
+	addLevel(cmd, &f.level)
+	addChoice(cmd, &f.adjust, "adjust", "add p-values adjusted for their number", string(postsel.Holm), string(postsel.BH))
+	flags.IntVar(&f.seed, "seed", 0, "the `seed` of a rule or method that draws random numbers")
+	flags.StringVar(&f.plot, "plot", "", "draw the intervals in this .svg, .png or .pdf `file`")
+	flags.Float64Var(&f.alpha, "alpha", 0.05, "the `p-value` at which backward and forward selection stop")
+	addChoice(cmd, &f.correction, "correction", "the cAIC's bias correction", slices.Sorted(maps.Keys(corrections))...)
+	flags.Float64Var(&f.penalty, "penalty", 0, "a fixed `penalty` for the lasso")
+	addChoice(cmd, &f.tune, "tune", "how the lasso's penalty is chosen",
+		string(selection.ByNoise), string(selection.ByBIC), string(selection.ByEBIC), string(selection.ByCV))
+	flags.Float64Var(&f.gamma, "gamma", 0.5, "the `size` of carving's noise, relative to the data's")
+	flags.Float64Var(&f.fraction, "fraction", 0.5, "the `share` of the clusters that splitting selects on")
+	flags.IntVar(&f.draws, "draws", 10000, "the `number` of draws for post-cAIC intervals")
+}
+
+func (f *inferFlags) check(given func(flag string) bool) error {
+	for _, flag := range slices.Sorted(maps.Keys(optionOf)) {
+		if owners := optionOf[flag]; given(flag) && !slices.Contains(owners, f.rule) && !slices.Contains(owners, f.method) {
+			return usagef("--%s is an option of %s, which this analysis does not use", flag, strings.Join(owners, " and "))
+		}
 	}
-	if err := checkShare("alpha", f.alpha, 0.05); err != nil {
-		return a, err
+	for _, err := range []error{checkShare("level", f.level, 0.95), checkShare("alpha", f.alpha, 0.05), checkShare("fraction", f.fraction, 0.5)} {
+		if err != nil {
+			return err
+		}
+	}
+	if !(f.gamma > 0) {
+		return usagef("--gamma is %g; it must be positive, such as 0.5, and --method conditional adds no noise", f.gamma)
+	}
+	return checkPlot(f.plot)
+}
+
+func (f *inferFlags) analysis(given func(flag string) bool) (postsel.Analysis, error) {
+	if rule, ok := impliedRule[f.method]; ok && !given("select") {
+		f.rule = rule
 	}
 	keep := splitTerms(f.keep)
-	a.Rule = map[string]selection.Rule{
-		"backward": selection.Backward{Alpha: f.alpha, Keep: keep},
-		"forward":  selection.Forward{Alpha: f.alpha, Keep: keep},
-	}[f.rule]
-	a.Method = map[string]postsel.Method{
-		"conditional": postsel.Conditional{},
-		"naive":       postsel.Naive{},
-	}[f.method]
-	return a, nil
+	return postsel.Analysis{
+		Level: f.level, Adjust: postsel.Adjustment(f.adjust),
+		Rule: map[string]selection.Rule{
+			"backward": selection.Backward{Alpha: f.alpha, Keep: keep},
+			"forward":  selection.Forward{Alpha: f.alpha, Keep: keep},
+			"caic":     selection.Best{Criterion: selection.CAIC{Correction: corrections[f.correction]}, Keep: keep},
+			"aic":      selection.Best{Criterion: selection.AIC{}, Keep: keep},
+			"bic":      selection.Best{Criterion: selection.BIC{}, Keep: keep},
+			"lasso":    selection.Lasso{Penalty: f.penalty, Tune: selection.Tuning(f.tune), Seed: f.seed, Keep: keep},
+		}[f.rule],
+		Method: map[string]postsel.Method{
+			"conditional":   postsel.Conditional{},
+			"carve":         postsel.Carve{Gamma: f.gamma, Seed: f.seed},
+			"naive":         postsel.Naive{},
+			"split":         postsel.Split{Fraction: f.fraction, Seed: f.seed},
+			"post-caic":     postsel.PostCAIC{Draws: f.draws, Seed: f.seed},
+			"uniform-lasso": postsel.UniformLasso{},
+		}[f.method],
+	}, f.check(given)
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -69,6 +70,33 @@ func TestInferPrintsTheContractsJSON(t *testing.T) {
 	}
 }
 
+func TestEveryRuleAndMethod(t *testing.T) {
+	file, plot := testenv.Reference(t, "inputs/clustered.csv"), filepath.Join(t.TempDir(), "forest.svg")
+	for _, flags := range []string{
+		"--select caic --correction greven-kneib", "--select aic", "--select bic", "--select lasso --tune bic",
+		"--select lasso --method carve --gamma 0.3 --seed 4", "--method split --fraction 0.7", "--method post-caic --draws 2000", "--method uniform-lasso",
+	} {
+		got := decoded[inferJSON](t, append([]string{"infer", file, allOfClustered, "--plot", plot}, strings.Fields(flags)...)...)
+		if first := got.Intervals[0]; first.Term != "x1" || !(*first.Lower < 1 && 1 < *first.Upper) ||
+			!strings.Contains(flags+" conditional", got.Method) {
+			t.Errorf("%s: got %+v", flags, got)
+		}
+		if figure, err := os.ReadFile(plot); err != nil || !strings.Contains(string(figure), got.Method) {
+			t.Errorf("%s: the figure does not show the method (%v)", flags, err)
+		}
+	}
+}
+
+func TestFitTakesSmooths(t *testing.T) {
+	got := decoded[struct {
+		HatTrace float64 `json:"hat_trace"`
+		Smooths  []struct{ Term string }
+	}](t, "fit", testenv.Reference(t, "inputs/additive.csv"), "y ~ te(z1, z2)")
+	if math.Abs(got.HatTrace/12.1097-1) > 0.03 || len(got.Smooths) != 1 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestNotesGoToStandardError(t *testing.T) {
 	text, err := os.ReadFile(testenv.Reference(t, "inputs/features.csv"))
 	if err != nil {
@@ -97,6 +125,9 @@ func TestMistakesInAnAnalysis(t *testing.T) {
 		{[]string{"infer", file, allOfClustered, "--select", "best"}, exitUsage, "backward"},
 		{[]string{"infer", file, allOfClustered, "--keep", "x9"}, exitError, "did you mean"},
 		{[]string{"fit", file, "y ~ x1 + (1 | idd)"}, exitError, `did you mean "id"?`},
+		{[]string{"infer", file, allOfClustered, "--gamma", "1"}, exitUsage, "option of carve"},
+		{[]string{"infer", file, allOfClustered, "--plot", "forest.jpg"}, exitUsage, ".svg"},
+		{[]string{"infer", file, allOfClustered, "--select", "backward", "--method", "post-caic"}, exitError, "onditional"},
 		{[]string{"fit", "absent.csv", allOfClustered}, exitError, "absent.csv"},
 	} {
 		if got := invoke(t, c.args...); got.status != c.status || got.stdout != "" || !strings.Contains(got.stderr, c.want) {

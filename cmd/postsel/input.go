@@ -49,6 +49,7 @@ func (in *modelInput) addFlags(cmd *cobra.Command) {
 	flags.BoolVar(&in.model.ML, "ml", false, "fit by maximum likelihood, not REML")
 	flags.StringVar(&in.model.Weights, "weights", "", "the `column` of prior weights")
 	flags.StringVar(&in.model.KnownVariances, "known-variances", "", "the `column` of known residual variances")
+	flags.StringVar(&in.model.VarianceBy, "variance-by", "", "the `column` whose groups each have their own residual variance")
 	in.input.addFlags(cmd)
 }
 
