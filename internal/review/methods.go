@@ -17,13 +17,13 @@ const (
 	UniformLasso        = "uniform-lasso"
 	CarveLasso          = "carve, lasso"
 	CarveBackward       = "carve, backward"
-	// ConditionalEBIC has CarveLasso's rule, and so shows what the noise itself gains.
-	ConditionalEBIC = "conditional, EBIC"
+	// ConditionalDefault has CarveLasso's rule, and so shows what the noise itself gains.
+	ConditionalDefault = "conditional, default lasso"
 )
 
 // Note says how the names here relate to the review's.
 const Note = "Naive, split and conditional use the lasso tuned by BIC, as in the review, where the conditional method is called selfmade. " +
-	"Carving is not in the review, and has its default settings."
+	"Carving is not in the review. It has its default settings, and so has its lasso."
 
 // AllMethods lists them in the review's order.
 func AllMethods() []string {
@@ -42,7 +42,7 @@ func Analysis(method string, model *lmm.Model, adjust postsel.Adjustment, seed i
 		PostCAIC:            {Rule: selection.Best{}, Method: postsel.PostCAIC{Seed: seed}},
 		ConditionalLasso:    {Rule: bic, Method: postsel.Conditional{}},
 		ConditionalBackward: {Rule: selection.Backward{}, Method: postsel.Conditional{}},
-		ConditionalEBIC:     {Rule: selection.Lasso{}, Method: postsel.Conditional{}},
+		ConditionalDefault:  {Rule: selection.Lasso{}, Method: postsel.Conditional{}},
 		UniformLasso:        {Rule: selection.Lasso{Seed: seed}, Method: postsel.UniformLasso{}},
 		CarveLasso:          {Rule: selection.Lasso{}, Method: postsel.Carve{Seed: seed}},
 		CarveBackward:       {Rule: selection.Backward{}, Method: postsel.Carve{Seed: seed}},

@@ -152,6 +152,18 @@ func TestSplitWithRareLevels(t *testing.T) {
 	}
 }
 
+func TestSplitWithSmoothsAndVariancesByGroup(t *testing.T) {
+	data := withFactor(t, drawReview(t, review.Small(40, 5)).Data, "arm", func(cluster, _ int) string { return fmt.Sprint("arm", cluster%2) })
+	for formula, options := range map[string]lmm.Options{"y ~ x1 + s(x2) + (1 | id)": {}, "y ~ x1 + x2 + (1 | id)": {VarianceBy: "arm"}} {
+		split := run(t, postsel.Analysis{Model: must(lmm.New(data, formula, options))(t), Rule: takeAllTerms, Method: postsel.Split{}})
+		got, rest := must(split.Interval("x1"))(t), must(data.Rows(split.Fit.Model().Rows()))(t)
+		want := must(must(must(lmm.New(rest, formula, options))(t).Fit(t.Context()))(t).Coefficient("x1"))(t)
+		// A part keeps the whole data's knots, and a model built on it places its own.
+		near(t, formula, got.Estimate, want.Estimate, 0.1*want.SE)
+		near(t, formula+" se", got.SE, want.SE, 0.02*want.SE)
+	}
+}
+
 func TestSplitAtTheExtremes(t *testing.T) {
 	wide := drawReview(t, review.Design{Clusters: 8, Size: 5, Covariates: 30, Beta: []float64{2}, SNR: 2})
 	refusedWith(t, postsel.Analysis{Model: wide.Model, Rule: takeAllTerms, Method: postsel.Split{}}, "estimating on 4 of the 8 clusters", "30 fixed-effect columns for 20 rows")

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/render"
@@ -56,6 +57,11 @@ func (a Analysis) uniformRule() (selection.Lasso, error) {
 		case nil, Coefficient, Combination, *Combination:
 		default:
 			return rule, fmt.Errorf("uniform-lasso intervals are for fixed coefficients and their combinations; for %s, use the conditional or carve method", target)
+		}
+	}
+	for _, term := range a.model().Design().Terms {
+		if term.Smooth != nil && slices.Contains(a.Model.Terms(), term.Name) {
+			return rule, fmt.Errorf("uniform-lasso intervals have no theory for the smooth term %s; use the conditional, carve or split method", term.Name)
 		}
 	}
 	if p, n := len(a.model().CoefficientNames()), a.model().Len(); p >= n {

@@ -98,6 +98,18 @@ func TestUniformLassoMatchesTheDenseFormulas(t *testing.T) {
 	}
 }
 
+func TestUniformLassoWithoutAPenaltyIsTheFullFit(t *testing.T) {
+	data := withFactor(t, drawReview(t, review.Small(20, 5)).Data, "arm", func(cluster, _ int) string { return fmt.Sprint("arm", cluster%2) })
+	for _, options := range []lmm.Options{{}, {ML: true}, {VarianceBy: "arm"}} {
+		model := must(lmm.New(data, "y ~ x1 * arm + x2 + offset(x3) + (x2 || id)", options))(t)
+		r := run(t, postsel.Analysis{Model: model, Rule: selection.Lasso{Penalty: 1e-7}, Method: postsel.UniformLasso{}})
+		for _, row := range r.Intervals {
+			want := must(r.Fit.Coefficient(row.Term))(t)
+			near(t, row.Term, row.Upper, want.Estimate+1.959964*want.SE, 1e-4*want.SE)
+		}
+	}
+}
+
 func TestUniformLassoTunesItsPenalty(t *testing.T) {
 	s := drawReview(t, review.Design{Clusters: 40, Size: 5, Covariates: 30, Beta: []float64{2, -2, 1}, SNR: 2})
 	r := run(t, postsel.Analysis{Model: s.Model, Rule: selection.Lasso{}, Method: postsel.UniformLasso{}})
@@ -122,6 +134,7 @@ func TestUniformLassoBadInput(t *testing.T) {
 	}
 	const plain, crossed = "y ~ x1 + x2 + (1 | id)", "y ~ x1 + x2 + (1 | id) + (1 | rater)"
 	refusedWith(t, analysis(plain, selection.Forward{}), "no theory after forward selection", "carve")
+	refusedWith(t, analysis("y ~ x1 + s(x2) + (1 | id)", selection.Lasso{}), "smooth term s(x2)", "carve")
 	refusedWith(t, analysis(plain, selection.Lasso{Folds: 21}), "Folds is 21")
 	refusedWith(t, analysis(plain, selection.Lasso{Penalty: -1}), "Penalty is -1")
 	refusedWith(t, analysis(plain, selection.Lasso{Keep: []string{"x9"}}), "x9")

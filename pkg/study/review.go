@@ -126,9 +126,9 @@ func reviewFigure2() Study {
 func reviewFigure3() Study {
 	s := newReviewStudy("figure3", "Figure 3: ten signals among 25 to 250 covariates, on 200 rows",
 		"P-values have Benjamini and Hochberg's adjustment. As in the review, backward elimination stops at 50 covariates.",
-		"Carving tunes the lasso by the extended BIC, and \"conditional, EBIC\" is the same rule without the noise.", reviewTargetNote)
+		"The conditional method with the default lasso has carving's rule, without its noise.", reviewTargetNote)
 	for _, p := range []int{25, 50, 150, 250} {
-		methods := append(review.WideMethods(), review.ConditionalEBIC)
+		methods := append(review.WideMethods(), review.ConditionalDefault)
 		if p <= 50 {
 			methods = append(methods, review.ConditionalBackward, review.CarveBackward)
 		}

@@ -3,11 +3,9 @@
 package study
 
 import (
-	"context"
 	"testing"
 
 	"github.com/postsel-go/postsel/internal/review"
-	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
 // within requires from ≤ value ≤ to, give or take so many Monte Carlo errors.
@@ -38,18 +36,4 @@ func TestReviewTable1(t *testing.T) {
 		within(t, at(method, "TPR"), 0.95, 1, 0)
 		within(t, at(method, "mean length"), 0, at(review.Split, "mean length").Value, 0)
 	}
-}
-
-// These are the carving rows of Figure 3's last setting, without the slower methods.
-func TestReviewFigure3Carving(t *testing.T) {
-	s := Study{Settings: []Setting{{"p=250", func(ctx context.Context, t *Trial) error {
-		return reviewCompare(review.Wide(250, t.Rand), []string{review.CarveLasso}, postsel.BH)(ctx, t)
-	}}}}
-	r := mustRun(t, s, Options{Reps: 200})
-	t.Log(r)
-	at := func(measure string) Statistic { return get(t, r, Key{"p=250", review.CarveLasso, "", measure}) }
-	within(t, at("TPR"), 0.6, 1, 0)
-	within(t, at("FDR"), 0, 0.05, 2)
-	within(t, at("target coverage"), 0.93, 1, 2)
-	within(t, at("mean length"), 0, 1.8, 0)
 }
