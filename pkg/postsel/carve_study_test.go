@@ -1,15 +1,12 @@
 package postsel_test
 
 import (
-	"context"
 	"fmt"
 	"math"
-	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/parallel"
 	"github.com/postsel-go/postsel/internal/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -27,10 +24,7 @@ type carveDesign struct {
 	adjust postsel.Adjustment
 }
 
-var (
-	carveTable1  = carveDesign{6, 5, 1, []float64{1, -2, -1}, "holm"}
-	carveFigure3 = carveDesign{250, 10, 2, nil, "bh"}
-)
+var carveFigure3 = carveDesign{250, 10, 2, nil, "bh"}
 
 func (d carveDesign) draw(seed, run int) (data *frame.Frame, beta []float64, err error) {
 	const n = 200
@@ -65,66 +59,6 @@ func (d carveDesign) draw(seed, run int) (data *frame.Frame, beta []float64, err
 }
 
 const carveFormula = "y ~ 0 + . + (1 | id)"
-
-// carveRates are measured as in the review: against the generating coefficients,
-// and rejecting where the adjusted p-value is at most 0.05.
-type carveRates struct {
-	TPR, FDR, FWER                  float64
-	Coverage, Signal, Noise, Length float64
-	SignalIntervals, NoiseIntervals int
-}
-
-func (d carveDesign) study(t *testing.T, rule selection.Rule, seed, runs int) (r carveRates) {
-	intervals, betas := make([][]postsel.Interval, runs), make([][]float64, runs)
-	err := parallel.For(t.Context(), "", runs, 0, func(ctx context.Context, i int) error {
-		data, beta, err := d.draw(seed, i)
-		if err != nil {
-			return err
-		}
-		model, err := lmm.New(data, carveFormula, lmm.Options{})
-		if err != nil {
-			return err
-		}
-		method := postsel.Carve{Seed: seed*runs + i}
-		result, err := postsel.Analysis{Model: model, Rule: rule, Method: method, Adjust: d.adjust, Workers: 1}.Run(ctx)
-		if err == nil {
-			intervals[i], betas[i] = result.Intervals, beta
-		}
-		return err
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	signals := float64(len(d.beta))
-	if d.beta == nil {
-		signals = 10
-	}
-	for i, rows := range intervals {
-		var right, wrong float64
-		for _, row := range rows {
-			truth := betas[i][must(strconv.Atoi(row.Term[1:]))(t)-1]
-			count, covered, rejected := &r.SignalIntervals, &r.Signal, &right
-			if truth == 0 {
-				count, covered, rejected = &r.NoiseIntervals, &r.Noise, &wrong
-			}
-			if *count++; row.Lower <= truth && truth <= row.Upper {
-				*covered++
-			}
-			if r.Length += row.Upper - row.Lower; row.PAdjusted <= 0.05 {
-				*rejected++
-			}
-		}
-		r.TPR += right / signals / float64(runs)
-		r.FDR += wrong / max(1, right+wrong) / float64(runs)
-		r.FWER += min(1, wrong) / float64(runs)
-	}
-	all := float64(r.SignalIntervals + r.NoiseIntervals)
-	r.Coverage, r.Length = (r.Signal+r.Noise)/all, r.Length/all
-	r.Signal, r.Noise = r.Signal/float64(r.SignalIntervals), r.Noise/float64(r.NoiseIntervals)
-	t.Logf("%s, %d runs: TPR %.3f, FDR %.3f, FWER %.3f, length %.3f, coverage %.3f (%.3f of %d signal, %.3f of %d noise)",
-		rule, runs, r.TPR, r.FDR, r.FWER, r.Length, r.Coverage, r.Signal, r.SignalIntervals, r.Noise, r.NoiseIntervals)
-	return r
-}
 
 // Each iteration goes from a frame and a formula to the intervals, on one core.
 func BenchmarkCarvedLasso250(b *testing.B) {
