@@ -8,7 +8,7 @@
 // paper's size, and Recipe states the paper's steps for any survey.
 //
 // The districts come from the Atlas de Distribución de Renta de los Hogares of
-// the Instituto Nacional de Estadística, as tidied by P. García Guzmán
-// (ineAtlas.data). The outlines come from the Instituto Geográfico Nacional,
-// through es-atlas by M. González. Both are under CC BY 4.0.
+// INE, Spain's statistical office, as tidied by P. García Guzmán
+// (ineAtlas.data). The outlines come from IGN, its mapping agency, through
+// es-atlas by M. González. Both are under CC BY 4.0.
 package galicia

@@ -2,12 +2,12 @@ package sae
 
 import (
 	"math"
+	"strings"
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/prose"
 	"github.com/postsel-go/postsel/internal/render"
 	"github.com/postsel-go/postsel/pkg/postsel"
-	"strings"
 )
 
 // Export returns all the areas as "csv", "json", "markdown", "latex" or "text".

@@ -208,7 +208,7 @@ func TestLogShiftRecoversTheShift(t *testing.T) {
 		}
 	}
 	sample := must(w.sample.Derive("y", func(r frame.Row) float64 { return -math.Exp(r.Float("y")) }))
-	if got := must(LogShift(t.Context(), must(lmm.New(sample, "y"+allTerms, lmm.Options{})))); !hasNote(got.Notes, "does not help") {
+	if got := must(LogShift(t.Context(), must(lmm.New(sample, "y"+allTerms, lmm.Options{})))); !hasNote(got.Notes, "does not help") || math.Abs(got.After/got.Before-1) > 0.05 {
 		t.Error(got)
 	}
 }

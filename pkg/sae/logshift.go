@@ -17,6 +17,9 @@ import (
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
+// The smallest y + c runs from 10^harshest to 10^mildest times the range of y.
+const harshest, mildest = -3.0, 2.0
+
 // Transform is the log-shift transform of a model's response.
 type Transform struct {
 	// Shift is c in log(y + c).
@@ -31,8 +34,9 @@ type Transform struct {
 
 // LogShift finds the c at which the residuals of log(y + c) are least skewed
 // (Claeskens, Reluga and Sperlich, section 7). The smallest y + c may be from
-// 0.001 to 100 times the range of y, so c can be negative. Later intervals
-// treat c as fixed.
+// 0.001 to 100 times the range of y, so c can be negative. Residuals that are
+// not skewed to the right get the largest c, which changes next to nothing.
+// Later intervals treat c as fixed.
 func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 	m := (*core.Model)(model)
 	if err := checkShiftable(ctx, m); err != nil {
@@ -58,15 +62,14 @@ func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 		return skewness(z)
 	}
 	out := &Transform{Before: skewness(y)}
-	t, found := leastSkewed(at)
+	t, found := mildest, false
+	if out.Before <= 0 {
+		out.Notes = []string{"The residuals are not skewed to the right, so a logarithm does not help."}
+	} else if t, found = leastSkewed(at); !found {
+		out.Notes = []string{"No shift makes the residuals symmetric, and this one comes nearest."}
+	}
 	if out.After = at(t); failure != nil {
 		return nil, failure
-	}
-	if !found {
-		out.Notes = []string{"No shift makes the residuals symmetric, and this one comes nearest."}
-		if out.Before <= 0 {
-			out.Notes = []string{"The residuals are not skewed to the right, so a logarithm does not help. Use the response as it is."}
-		}
 	}
 	// Four significant digits of the smallest y + c keep the formula readable.
 	floor := span * math.Pow(10, t)
@@ -127,10 +130,10 @@ func residualSkewness(ctx context.Context, m *core.Model, z []float64) (float64,
 // leastSkewed walks down from the mildest transform and bisects the first
 // change of sign. If there is none, it returns the best point that it saw.
 func leastSkewed(skewness func(t float64) float64) (t float64, zero bool) {
-	const highest, lowest, step = 2.0, -3.0, 0.25
-	above := skewness(highest)
-	best, least := highest, math.Abs(above)
-	for low := highest - step; low >= lowest; low -= step {
+	const step = 0.25
+	above := skewness(mildest)
+	best, least := mildest, math.Abs(above)
+	for low := mildest - step; low >= harshest; low -= step {
 		value := skewness(low)
 		if value*above <= 0 {
 			high := low + step

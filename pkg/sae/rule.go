@@ -68,11 +68,12 @@ func (s *survey) aimRule() (err error) {
 func (s *survey) predictive() (table *frame.Frame, weight string, err error) {
 	var names []string
 	for _, term := range s.design.Terms {
-		if s.linear(term) {
+		switch {
+		case s.linear(term):
 			names = append(names, s.sources(term.Variables...)...)
-		} else if s.Census != nil {
+		case s.Census != nil:
 			return s.Census, "", nil
-		} else {
+		default:
 			return nil, "", fmt.Errorf("%s cannot be computed from means; make its columns plain numeric ones in both tables, or give a census", term.Name)
 		}
 	}
