@@ -12,13 +12,16 @@ import (
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/progress"
-	"github.com/postsel-go/postsel/internal/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
 // Best chooses the candidate with the smallest criterion. A tie goes to the one
 // with fewer terms, and then to the earlier. A candidate that cannot be fitted
 // loses, with a note. Selection.Ranking has all the scores.
+//
+// Criteria on different rows cannot be compared. So the best of the candidates
+// with the most rows meets each of the others in turn, from the most rows to the
+// fewest, with both fitted to the rows that they share, and the winner goes on.
 type Best struct {
 	// Criterion is CAIC{} unless set.
 	Criterion Criterion
@@ -51,13 +54,6 @@ func (r Best) String() string {
 	return fmt.Sprintf("smallest %s among %s%s", r.criterion(), r.models(), keeping(r.Keep))
 }
 
-// contest is a rule that is ready to score the candidates made from one model.
-type contest struct {
-	full    *core.Model
-	scorer  *scorer
-	entries []entry
-}
-
 // scored is a candidate's result. Its Value is infinite if it has a failure.
 type scored struct {
 	Score
@@ -73,34 +69,69 @@ func byScore(a, b scored) int {
 	return cmp.Or(a.model.Terms().Len()-b.model.Terms().Len(), a.index-b.index)
 }
 
-func (r Best) newContest(ctx context.Context, full *core.Model) (*contest, error) {
-	keep, err := kept((*lmm.Model)(full), r.Keep)
-	if err != nil {
-		return nil, err
-	}
-	c := &contest{full: full}
-	if c.entries, err = r.models().entries(full, keep); err != nil {
-		return nil, err
-	}
-	c.scorer, err = r.criterion().prepare(ctx, full)
-	return c, err
+// failed gives a candidate with a failure its infinite score.
+func (s scored) failed() scored {
+	s.Value = math.Inf(1)
+	return s
 }
 
-func (c *contest) score(ctx context.Context, index int) (scored, error) {
-	s := scored{index: index}
-	if s.model, s.failure = c.entries[index].model(c.full); s.failure == nil {
-		s.Score, s.failure = c.scorer.score(ctx, s.model)
+// judged scores a candidate that exists. Only an error that should stop the selection is returned.
+func (s scored) judged(ctx context.Context, by *scorer) (scored, error) {
+	if s.failure == nil {
+		s.Score, s.failure = by.score(ctx, s.model)
 	}
 	if s.failure == nil && (math.IsNaN(s.Value) || math.IsInf(s.Value, 0)) {
 		s.failure = fmt.Errorf("the criterion of %s is %g", s.model.Formula(), s.Value)
 	}
-	if s.failure != nil {
-		if errors.As(s.failure, new(refusal)) {
-			return s, s.failure
-		}
-		s.Value = math.Inf(1)
+	if errors.As(s.failure, new(refusal)) {
+		return s, s.failure
+	} else if s.failure != nil {
+		s = s.failed()
 	}
 	return s, ctx.Err()
+}
+
+func (r Best) entries(full *core.Model) ([]entry, error) {
+	keep, err := kept((*lmm.Model)(full), r.Keep)
+	if err != nil {
+		return nil, err
+	}
+	return r.models().entries(full, keep)
+}
+
+func (e entry) candidate(full *core.Model, index int) scored {
+	model, failure := e.model(full)
+	return scored{index: index, model: model, failure: failure}
+}
+
+// candidates returns the models, not yet scored.
+func (r Best) candidates(full *core.Model) ([]scored, error) {
+	entries, err := r.entries(full)
+	all := make([]scored, len(entries))
+	for i, e := range entries {
+		all[i] = e.candidate(full, i)
+	}
+	return all, err
+}
+
+// scoreAll scores each candidate on its own rows, by the criterion that it returns.
+func (r Best) scoreAll(ctx context.Context, full *core.Model) (all []scored, criterion Criterion, by *scorer, err error) {
+	if all, err = r.candidates(full); err != nil {
+		return nil, nil, nil, err
+	}
+	criterion = suited(r.criterion(), all)
+	if by, err = criterion.prepare(ctx, full); err != nil {
+		return nil, nil, nil, err
+	}
+	ctx, task := progress.Start(ctx, "Comparing models", len(all))
+	defer task.Finish()
+	for i := range all {
+		if all[i], err = all[i].judged(ctx, by); err != nil {
+			return nil, nil, nil, err
+		}
+		task.Step()
+	}
+	return all, criterion, by, nil
 }
 
 // Select scores every candidate.
@@ -109,38 +140,29 @@ func (r Best) Select(ctx context.Context, model *lmm.Model) (*Selection, error) 
 	if !full.Valid() {
 		return nil, core.ErrNoModel
 	}
-	if expected, rerun := full.Expected(); rerun {
+	if r.byDuels(full) {
+		at, expected := newRerun(full)
+		if full = full.OffLine(); at != nil {
+			f, ref, err := at.enter(ctx, r, full)
+			if err != nil {
+				return nil, err
+			}
+			return answer(f.defend(ref, expected))
+		}
+	} else if expected, rerun := full.Expected(); rerun {
 		if chosen, err := r.challenge(ctx, full, expected); chosen != nil || err != nil {
-			return &Selection{Model: (*lmm.Model)(chosen)}, err
+			return answer(chosen, err)
 		}
 	}
-	c, err := r.newContest(ctx, full)
+	all, criterion, by, err := r.scoreAll(ctx, full)
 	if err != nil {
 		return nil, err
 	}
-	ctx, task := progress.Start(ctx, "Comparing models", len(c.entries))
-	defer task.Finish()
-	all := make([]scored, len(c.entries))
-	for i := range all {
-		if all[i], err = c.score(ctx, i); err != nil {
-			return nil, err
-		}
-		task.Step()
+	ranking, winner, err := newReferee(ctx, full, by).verdict(all, criterion)
+	if err != nil {
+		return nil, err
 	}
-	slices.SortFunc(all, byScore)
-	if all[0].failure != nil {
-		return nil, fmt.Errorf("no candidate could be fitted: %w", all[0].failure)
-	}
-	ranking := &Ranking{Criterion: r.criterion().String(), Notes: c.scorer.notes, Rows: make([]Ranked, 0, len(all))}
-	for i, s := range all {
-		if s.failure != nil {
-			ranking.Notes = append(ranking.Notes, fmt.Sprintf("%s of %d could not be fitted, and lost. The first failure: %v.",
-				render.Count(len(all)-i, "candidate"), len(all), s.failure))
-			break
-		}
-		ranking.Rows = append(ranking.Rows, Ranked{Model: (*lmm.Model)(s.model), Score: s.Score, Delta: s.Value - all[0].Value})
-	}
-	return &Selection{Model: ranking.Rows[0].Model, Notes: slices.Clone(ranking.Notes), rule: r.String(), detail: ranking}, nil
+	return &Selection{Model: (*lmm.Model)(winner.model), Notes: slices.Clone(ranking.Notes), rule: r.String(), detail: ranking}, nil
 }
 
 // defence is what the reruns of one selection share.
@@ -157,23 +179,21 @@ type defence struct {
 // moves the response within the expected model's columns, which changes no
 // score of a model that has them all, so such a model that loses once always does.
 func (r Best) newDefence(ctx context.Context, full *core.Model, expected core.TermSet) (*defence, error) {
-	c, err := r.newContest(ctx, full)
+	all, _, _, err := r.scoreAll(progress.With(ctx, nil), full)
 	if err != nil {
 		return nil, err
 	}
-	d, all := &defence{entries: c.entries, holder: -1}, make([]scored, len(c.entries))
-	for i := range all {
-		if all[i], err = c.score(ctx, i); err != nil {
-			return nil, err
-		}
+	d := &defence{holder: -1}
+	if d.entries, err = r.entries(full); err != nil {
+		return nil, err
 	}
 	slices.SortFunc(all, byScore)
-	if first := all[0]; first.failure != nil || !fixedTermsOnly(full, first.model) || first.model.Terms() != expected {
+	if first := all[0]; first.failure != nil || first.model.Terms() != expected {
 		return d, nil
 	}
 	d.holder = all[0].index
 	for _, s := range all[1:] {
-		if s.failure != nil || !fixedTermsOnly(full, s.model) || !s.model.Terms().Contains(expected) {
+		if s.failure != nil || !s.model.Terms().Contains(expected) {
 			d.rivals = append(d.rivals, s.index)
 		}
 	}
@@ -187,11 +207,11 @@ func (r Best) challenge(ctx context.Context, full *core.Model, expected core.Ter
 	if err != nil || d.holder < 0 {
 		return nil, err
 	}
-	c := &contest{full: full, entries: d.entries}
-	if c.scorer, err = r.criterion().prepare(ctx, full); err != nil {
+	by, err := r.criterion().prepare(ctx, full)
+	if err != nil {
 		return nil, err
 	}
-	holder, err := c.score(ctx, d.holder)
+	holder, err := d.entries[d.holder].candidate(full, d.holder).judged(ctx, by)
 	if err != nil || holder.failure != nil {
 		return nil, err
 	}
@@ -201,7 +221,7 @@ func (r Best) challenge(ctx context.Context, full *core.Model, expected core.Ter
 	}
 	for _, rivals := range [][]int{likeliest, d.rivals} {
 		for _, i := range rivals {
-			rival, err := c.score(ctx, i)
+			rival, err := d.entries[i].candidate(full, i).judged(ctx, by)
 			if err != nil {
 				return nil, err
 			}

@@ -17,7 +17,7 @@ import (
 // hand: −2 × the log-likelihood given the random effects, plus twice the trace
 // of the hat matrix, plus twice a correction for the estimated variances.
 type CAIC struct {
-	// Correction is Kubokawa unless set.
+	// Correction is Automatic unless set.
 	Correction Correction
 }
 
@@ -25,34 +25,52 @@ type CAIC struct {
 type Correction int
 
 const (
+	// Automatic is Kubokawa's where that applies: to candidates that have the same
+	// random terms, no smooth term and one residual variance. Otherwise all the
+	// candidates get Greven and Kneib's. A Ranking says which it was.
+	Automatic Correction = iota
 	// Kubokawa is the asymptotic correction b(θ) of Kubokawa (2011), which
 	// Claeskens, Reluga and Sperlich use. Every candidate is fitted by REML.
-	Kubokawa Correction = iota
+	Kubokawa
 	// VaidaBlanchard allows exactly for σ², estimated by ML, and treats the ratios
 	// of the other variances to it as known (Vaida and Blanchard 2005, theorems 1 and 2).
 	VaidaBlanchard
 	// GrevenKneib allows for how the variances move with the response, as R's
-	// cAIC4 does (Greven and Kneib 2010). It is the one to use for choosing random terms.
+	// cAIC4 does (Greven and Kneib 2010). It is the one to use for choosing random or smooth terms.
+	// Each group's own residual variance adds one, as in Rügamer, Baumann and Greven.
 	GrevenKneib
 )
 
 func (c Correction) String() string {
-	if c < Kubokawa || c > GrevenKneib {
+	if c < Automatic || c > GrevenKneib {
 		return fmt.Sprintf("Correction(%d)", int(c))
 	}
-	return [...]string{"Kubokawa", "Vaida–Blanchard", "Greven–Kneib"}[c]
+	return [...]string{"automatic", "Kubokawa", "Vaida–Blanchard", "Greven–Kneib"}[c]
 }
 
-func (c CAIC) String() string { return "cAIC (" + c.Correction.String() + ")" }
+func (c CAIC) String() string {
+	if c.Correction == Automatic {
+		return "cAIC"
+	}
+	return "cAIC (" + c.Correction.String() + ")"
+}
+
+// needsGrevenKneib reports whether Kubokawa's correction leaves out some of a model's variances.
+func needsGrevenKneib(m *core.Model) bool { return len(m.Smooths()) > 0 || m.Design().Strata != nil }
 
 func (c CAIC) prepare(context.Context, *core.Model) (*scorer, error) {
-	if c.Correction < Kubokawa || c.Correction > GrevenKneib {
+	if c.Correction < Automatic || c.Correction > GrevenKneib {
 		return nil, fmt.Errorf("there is no %s; use selection.Kubokawa, selection.VaidaBlanchard or selection.GrevenKneib", c.Correction)
 	}
 	return &scorer{score: c.score}, nil
 }
 
 func (c CAIC) score(ctx context.Context, m *core.Model) (Score, error) {
+	if c.Correction == Automatic {
+		if c.Correction = Kubokawa; needsGrevenKneib(m) {
+			c.Correction = GrevenKneib
+		}
+	}
 	if c.Correction == Kubokawa && m.ML() {
 		m = m.WithML(false)
 	}
@@ -68,7 +86,7 @@ func (c CAIC) score(ctx context.Context, m *core.Model) (Score, error) {
 		}
 	case c.Correction == GrevenKneib:
 		if correction = fit.GrevenKneib(); !m.Known() {
-			correction++
+			correction += 1 + float64(fit.VarianceRatios())
 		}
 	case !m.Known():
 		var penalty float64

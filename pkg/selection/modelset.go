@@ -107,8 +107,9 @@ func (n Nested) entries(full *core.Model, keep core.TermSet) ([]entry, error) {
 	return entries, nil
 }
 
-// Formulas lists the candidates, such as "y ~ a + (1 | g)". They may differ
-// in fixed, smooth and random terms, and all use the model's response and rows.
+// Formulas lists the candidates, such as "y ~ a + (1 | g)". They may differ in
+// fixed, smooth and random terms, and may use any column of the model's table.
+// Each has the model's response, and those of its rows in which its own columns are complete.
 type Formulas []string
 
 func (f Formulas) String() string { return render.Count(len(f), "listed model") }
@@ -121,12 +122,11 @@ func (f Formulas) entries(full *core.Model, keep core.TermSet) ([]entry, error) 
 	seen := map[string]int{}
 	for i, formula := range f {
 		m, err := full.Variant(formula)
-		if err != nil {
+		if err != nil && full.Incomplete(formula) {
+			entries = append(entries, entry{formula: formula}) // too few rows may be left, and then it loses
+			continue
+		} else if err != nil {
 			return nil, fmt.Errorf("candidate %d: %w", i+1, err)
-		}
-		if m.Len() != full.Len() {
-			return nil, fmt.Errorf("candidate %d, %s, has values for only %d of the model's %d rows, and criteria on different rows cannot be compared; "+
-				"filter out the incomplete rows, or put its variables in the model's formula", i+1, formula, m.Len(), full.Len())
 		}
 		if _, err := m.Find(full.Names(keep)); err != nil {
 			return nil, fmt.Errorf("candidate %d, %s, lacks a term that is to be kept; add the term, or take it out of Keep", i+1, formula)

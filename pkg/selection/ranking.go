@@ -15,11 +15,14 @@ import (
 const shownInSelection, shownInRanking = 10, 64
 
 // Ranking holds the candidates of Best that could be fitted, the best first.
+// Any that lack some of the others' rows are not among them, but shown apart.
 type Ranking struct {
 	// Criterion is the criterion's name.
 	Criterion string
 	Rows      []Ranked
 	Notes     []string
+
+	meetings []meeting
 }
 
 // Ranked is one candidate.
@@ -36,16 +39,27 @@ func (r Ranked) String() string { return r.Model.Formula() + ": " + r.Score.Stri
 // HTML shows the same line in a notebook.
 func (r Ranked) HTML() string { return render.Page{Lines: []string{r.String()}}.HTML() }
 
-// Ranking returns the scores of all the candidates. It is nil unless the rule was Best.
+// Ranking returns the scores of all the candidates. After a Tournament it is that
+// of the final, and after any other rule but Best it is nil.
 func (s *Selection) Ranking() *Ranking {
 	if s == nil {
 		return nil
+	}
+	if tournament, ok := s.detail.(*results); ok {
+		return tournament.final
 	}
 	ranking, _ := s.detail.(*Ranking)
 	return ranking
 }
 
-func (r *Ranking) tables() []render.Table { return []render.Table{r.table(shownInSelection)} }
+func (r *Ranking) tables() []render.Table { return r.tablesOf(shownInSelection) }
+
+func (r *Ranking) tablesOf(most int) []render.Table {
+	if r.meetings == nil {
+		return []render.Table{r.table(most)}
+	}
+	return []render.Table{r.table(most), r.meetingsTable()}
+}
 
 func (r *Ranking) table(most int) render.Table {
 	rows := r.Rows[:min(most, len(r.Rows))]
@@ -60,7 +74,7 @@ func (r *Ranking) table(most int) render.Table {
 	if corrected {
 		table.Columns = append(table.Columns, render.Column{Name: "correction"})
 	}
-	whole := slices.ContainsFunc(rows, func(row Ranked) bool {
+	whole := r.meetings != nil || slices.ContainsFunc(rows, func(row Ranked) bool {
 		return !fixedTermsOnly((*core.Model)(rows[0].Model), (*core.Model)(row.Model))
 	})
 	for i, row := range rows {
@@ -85,7 +99,7 @@ func (r *Ranking) page() render.Page {
 	}
 	return render.Page{
 		Title: "Ranking by " + r.Criterion, Label: (*core.Model)(r.Rows[0].Model).Label(),
-		Tables: []render.Table{r.table(shownInRanking)}, Notes: r.Notes,
+		Tables: r.tablesOf(shownInRanking), Notes: r.Notes,
 	}
 }
 

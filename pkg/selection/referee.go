@@ -1,0 +1,189 @@
+package selection
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/postsel-go/postsel/internal/core"
+)
+
+// referee decides duels between candidates for one response. The two are
+// compared on the rows that they share, and one that cannot be fitted loses.
+// Its first error ends all work, so that its answers mean nothing until err is checked.
+type referee struct {
+	ctx    context.Context
+	full   *core.Model
+	scorer *scorer
+	scores map[core.Identity]scored
+	err    error
+	// memory is set in a rerun, at the place z on its line.
+	memory *memory
+	z      float64
+}
+
+// memory is what the reruns along one line have shown under one criterion.
+type memory struct {
+	// fitted marks the candidates that have been fitted somewhere on the line.
+	fitted map[core.Identity]bool
+	// traces say how far the first of two candidates was behind the second. The
+	// map is nil if the criterion is not on the scale of a log-likelihood.
+	traces map[[2]core.Identity]*trace
+	// latest is the last candidate to have won a duel against each other one.
+	latest map[core.Identity]core.Identity
+}
+
+func newReferee(ctx context.Context, full *core.Model, s *scorer) *referee {
+	return &referee{ctx: ctx, full: full, scorer: s, scores: map[core.Identity]scored{}}
+}
+
+func rowsOf(s scored) []int { return s.model.Design().Rows }
+
+func sameRows(a, b scored) bool {
+	return a.model.Design() == b.model.Design() || slices.Equal(rowsOf(a), rowsOf(b))
+}
+
+// byRows puts the candidates with most rows first, and those with the same rows together.
+func byRows(a, b scored) int {
+	return cmp.Or(len(rowsOf(b))-len(rowsOf(a)), slices.Compare(rowsOf(a), rowsOf(b)), a.index-b.index)
+}
+
+// lineUp returns the candidates that exist, in the order in which they enter a knockout.
+func lineUp(field []scored) []scored {
+	field = slices.DeleteFunc(slices.Clone(field), func(s scored) bool { return s.failure != nil })
+	slices.SortFunc(field, byRows)
+	return field
+}
+
+// score scores a candidate on its own rows, with the referee's response.
+func (r *referee) score(c scored) scored {
+	if c.failure != nil || r.err != nil {
+		c.failure = cmp.Or(c.failure, r.err)
+		return c.failed()
+	}
+	s, known := r.scores[c.model.Identity()]
+	if !known {
+		s.model, s.failure = r.full.Like(c.model)
+		s, r.err = s.judged(r.ctx, r.scorer)
+		if r.scores[c.model.Identity()] = s; r.memory != nil && s.failure == nil {
+			r.memory.fitted[c.model.Identity()] = true
+		}
+	}
+	s.index = c.index
+	return s
+}
+
+// usable reports whether a candidate can be fitted on its own rows.
+func (r *referee) usable(c scored) bool {
+	if c.failure != nil {
+		return false
+	}
+	if _, known := r.scores[c.model.Identity()]; !known && r.memory != nil && r.memory.fitted[c.model.Identity()] {
+		return true
+	}
+	return r.score(c).failure == nil
+}
+
+// duel is two candidates' scores on the rows that they share.
+type duel struct {
+	challenger, holder scored
+	rows               int
+}
+
+func (d duel) upset() bool {
+	return d.challenger.failure == nil && byScore(d.challenger, d.holder) < 0
+}
+
+func (r *referee) duel(challenger, holder scored) duel {
+	if sameRows(challenger, holder) {
+		return duel{r.score(challenger), r.score(holder), len(rowsOf(holder))}
+	}
+	shared := slices.DeleteFunc(slices.Clone(rowsOf(challenger)), func(row int) bool {
+		_, found := slices.BinarySearch(rowsOf(holder), row)
+		return !found
+	})
+	on := func(c scored) scored {
+		if len(shared) < len(rowsOf(c)) {
+			c.model, c.failure = r.full.VariantOn(c.model.Formula(), shared)
+		}
+		return r.score(c)
+	}
+	return duel{on(challenger), on(holder), len(shared)}
+}
+
+// beats reports whether the challenger wins. In a rerun it fits neither, if
+// the points seen so far leave no doubt.
+func (r *referee) beats(challenger, holder scored) bool {
+	a, b := challenger.model.Identity(), holder.model.Identity()
+	switch {
+	case a == b || !r.usable(challenger):
+		return false
+	case r.memory == nil:
+		return r.duel(challenger, holder).upset()
+	case r.memory.traces[[2]core.Identity{a, b}].least(r.z) > 0:
+		return false
+	case r.memory.traces[[2]core.Identity{b, a}].least(r.z) > 0:
+		return true
+	}
+	d := r.duel(challenger, holder)
+	if d.upset() {
+		r.memory.latest[b] = a
+	}
+	if r.memory.traces != nil && costly(r.full, challenger.model, holder.model) {
+		r.record(a, b, d.challenger, d.holder)
+		r.record(b, a, d.holder, d.challenger)
+	}
+	return d.upset()
+}
+
+// costly reports whether a fit takes long enough to be worth an approximation.
+func costly(full *core.Model, models ...*core.Model) bool {
+	return slices.ContainsFunc(models, func(m *core.Model) bool { return !fixedTermsOnly(full, m) || len(m.Smooths()) > 0 })
+}
+
+// record notes how far one candidate is behind another. Its correction does not
+// count against it, since that can peak sharply where a variance is about to vanish.
+func (r *referee) record(a, b core.Identity, behind, ahead scored) {
+	key := [2]core.Identity{a, b}
+	if r.memory.traces[key] == nil {
+		r.memory.traces[key] = new(trace)
+	}
+	r.memory.traces[key].add(r.z, behind.Value-2*max(behind.Correction, 0)-ahead.Value)
+}
+
+// knockout returns the last holder, when each candidate of a line-up in turn
+// challenges the holder. It reports false if none can be fitted. The favourite,
+// if it may, goes first, so that candidates that are far behind never meet each other.
+func (r *referee) knockout(field []scored, favourite core.Identity) (holder scored, ok bool) {
+	if at := find(field, favourite); at > 0 && sameRows(field[at], field[0]) {
+		field = toFront(field, at)
+	}
+	for _, c := range field {
+		if !ok && r.usable(c) || ok && r.beats(c, holder) {
+			holder, ok = c, true
+		}
+	}
+	return holder, ok
+}
+
+// upset returns any candidate that beats the holder. If the holder has the
+// rows of the line-up's first, it wins the knockout just if there is none.
+func (r *referee) upset(field []scored, holder scored) (scored, bool) {
+	if at := find(field, r.memory.latest[holder.model.Identity()]); at > 0 {
+		field = toFront(field, at)
+	}
+	for _, c := range field {
+		if r.beats(c, holder) {
+			return c, true
+		}
+	}
+	return holder, false
+}
+
+func find(field []scored, id core.Identity) int {
+	return slices.IndexFunc(field, func(c scored) bool { return c.model.Identity() == id })
+}
+
+func toFront[T any](list []T, at int) []T {
+	return slices.Concat(list[at:at+1], list[:at], list[at+1:])
+}
