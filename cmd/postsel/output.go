@@ -28,7 +28,7 @@ type output struct{ format string }
 
 func (out *output) addFlags(cmd *cobra.Command) {
 	out.format = "table"
-	addChoice(cmd, &out.format, "format", "how to print the result", "table", "csv", "json")
+	addChoice(cmd, &out.format, "format", "how to print the result", "table", "csv", "json", "markdown", "latex")
 }
 
 // write prints a report to standard output, and its notes to standard error.
@@ -37,22 +37,30 @@ func (out *output) write(cmd *cobra.Command, r report) error {
 	var err error
 	switch stdout := cmd.OutOrStdout(); out.format {
 	case "json":
-		encoder := json.NewEncoder(stdout)
-		encoder.SetIndent("", "  ")
-		encoder.SetEscapeHTML(false)
-		err = encoder.Encode(r)
-	case "csv":
-		var table *frame.Frame
-		if table, err = r.Frame(); err == nil {
-			err = table.WriteCSV(stdout)
-		}
-	default:
+		err = render.WriteJSON(stdout, r)
+	case "table":
 		_, err = fmt.Fprintln(stdout, text)
+	default:
+		if text, err = export(r, out.format); err == nil {
+			_, err = io.WriteString(stdout, text)
+		}
 	}
 	if notes != "" {
 		fmt.Fprintln(cmd.ErrOrStderr(), notes)
 	}
 	return err
+}
+
+// export uses a report's own layout if it has one, and otherwise its frame.
+func export(r report, format string) (string, error) {
+	if own, ok := r.(interface{ Export(string) (string, error) }); ok {
+		return own.Export(format)
+	}
+	table, err := r.Frame()
+	if err != nil {
+		return "", err
+	}
+	return table.Export(format)
 }
 
 // withProgress returns the command's context, with a progress bar on standard

@@ -70,16 +70,19 @@ func (t Table) lines() []string {
 	for _, row := range rows {
 		cells := make([]string, len(row))
 		for j, cell := range row {
-			padding := strings.Repeat(" ", widths[j]-utf8.RuneCountInString(cell))
-			if t.Columns[j].Left {
-				cells[j] = cell + padding
-			} else {
-				cells[j] = padding + cell
-			}
+			cells[j] = t.Columns[j].pad(cell, widths[j])
 		}
 		lines = append(lines, strings.Join(cells, gap))
 	}
 	return lines
+}
+
+func (c Column) pad(cell string, width int) string {
+	padding := strings.Repeat(" ", width-utf8.RuneCountInString(cell))
+	if c.Left {
+		return cell + padding
+	}
+	return padding + cell
 }
 
 // groupLine rules each group's name across its columns, widening them if needed.
