@@ -23,7 +23,26 @@ func banded(first []int) *mat.SymDense {
 }
 
 func TestKernelsMatchGonum(t *testing.T) {
-	const n = 40
+	for _, n := range []int{40, blockedFrom, blockedFrom + 1, blockedFrom + 2, blockedFrom + 3} {
+		checkKernels(t, n)
+	}
+}
+
+func TestBothWaysOfBlockedProductsAgree(t *testing.T) {
+	rows := mat.DenseCopyOf(banded(make([]int, 20)))
+	a, b0, b1 := &quad{rows.RawRowView(0), rows.RawRowView(1), rows.RawRowView(2), rows.RawRowView(3)}, rows.RawRowView(4), rows.RawRowView(5)
+	for to := 1; to <= 20; to++ {
+		for _, got := range [][4][2]float64{dots(a, b0, b1, 1, to), dotsGo(a, b0, b1, 1, to)} {
+			for r, sums := range got {
+				if math.Abs(sums[0]-Dot(a[r][1:to], b0[1:]))+math.Abs(sums[1]-Dot(a[r][1:to], b1[1:])) > 1e-12 {
+					t.Errorf("row %d up to column %d: got %v", r, to, sums)
+				}
+			}
+		}
+	}
+}
+
+func checkKernels(t *testing.T, n int) {
 	nested, ragged := make([]int, n), make([]int, n)
 	for i := range n - 3 {
 		nested[i], ragged[i] = i-i%2, (7*i)%(i+1)

@@ -1,6 +1,9 @@
 package dense
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Skyline is a symmetric matrix whose row i is stored from column First(i) to
 // the diagonal. Its Cholesky factor has the same shape, so nested grouping
@@ -10,6 +13,8 @@ type Skyline struct {
 	first  []int
 	// origin[i] + j is the place of element (i, j) in Values.
 	origin []int
+	// blocked is true if the matrix is full and large.
+	blocked bool
 }
 
 // NewSkyline returns a zero matrix whose rows start at the given columns.
@@ -20,7 +25,7 @@ func NewSkyline(first []int) Skyline {
 		origin[i] = size - f
 		size += i - f + 1
 	}
-	return Skyline{make([]float64, size), first, origin}
+	return Skyline{make([]float64, size), first, origin, len(first) >= blockedFrom && slices.Max(first) == 0}
 }
 
 // Like returns a zero matrix of the same shape.
@@ -47,10 +52,14 @@ func (s *Skyline) At(i, j int) float64 { return s.Values[s.origin[max(i, j)]+min
 // Schur complement in the rest. It returns the number of rows it finished, as
 // the function Cholesky does.
 func (s *Skyline) Cholesky(n int, tolerance float64) int {
+	started := 0
 	for i, first := range s.first {
+		if i%4 == 0 {
+			started = s.startRows(i, n)
+		}
 		row := s.Row(i, first)
 		diagonal := row[i-first]
-		for j := first; j <= i; j++ {
+		for j := max(first, started); j <= i; j++ {
 			from, to := max(first, s.first[j]), min(j, n)
 			if from < to {
 				row[j-first] -= Dot(row[from-first:to-first], s.Values[s.origin[j]+from:])
@@ -90,11 +99,12 @@ func (s *Skyline) Backward(x []float64) {
 type InverseWork struct {
 	rows            []int
 	column, product []float64
+	columns         [][]float64
 }
 
 // NewInverseWork returns scratch space for n rows.
 func NewInverseWork(n int) InverseWork {
-	return InverseWork{make([]int, 0, n), make([]float64, n), make([]float64, n)}
+	return InverseWork{rows: make([]int, 0, n), column: make([]float64, n), product: make([]float64, n)}
 }
 
 // Inverse fills out with the stored elements of (LL')⁻¹, for L the leading n
@@ -103,6 +113,10 @@ func NewInverseWork(n int) InverseWork {
 // the skyline.
 func (s *Skyline) Inverse(out *Skyline, n int, work *InverseWork) {
 	clear(out.Values)
+	if s.blocked {
+		s.inverseBlocked(out, n, work)
+		return
+	}
 	column, product := work.column[:n], work.product[:n]
 	clear(column)
 	rows := work.rows[:0] // those below j that reach column j, descending

@@ -45,6 +45,10 @@ func (l *layout) newPattern() (*pattern, error) {
 		return nil, fmt.Errorf("the crossed factors have %d random effects besides those of the largest factor, "+
 			"past the limit of 10000; merge levels or drop a random term", p.size)
 	}
+	// A nearly full triangle is quicker to work as a full one.
+	if full := p.size * (p.size + 1) / 2; 2*stored > full && full <= maxStored {
+		clear(first)
+	}
 	p.rest = dense.NewSkyline(first)
 	var effects []int
 	var z []float64
