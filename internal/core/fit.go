@@ -27,7 +27,7 @@ type solved struct {
 	strata *stratified
 	// place gives each column of the basis its index in Beta, or -1.
 	place []int
-	// tests holds each term's test, once it is asked for.
+	// tests holds the costly part of each term's test, once it is asked for.
 	tests []atomic.Pointer[termTest]
 }
 
@@ -112,10 +112,10 @@ func (f *Fit) Parameters() int {
 type Contrast []mixed.Part
 
 // Coefficient returns the contrast that picks coefficient i.
-func (f *Fit) Coefficient(i int) Contrast {
-	reading := f.model.basis.columns[f.solved.spec.Columns[i]].reading
-	k := make(Contrast, 0, len(reading))
-	for _, part := range reading {
+func (f *Fit) Coefficient(i int) Contrast { return f.coefficient(nil, i) }
+
+func (f *Fit) coefficient(k Contrast, i int) Contrast {
+	for _, part := range f.model.basis.columns[f.solved.spec.Columns[i]].reading {
 		if at := f.solved.place[part.Column]; at >= 0 {
 			k = append(k, mixed.Part{Column: at, Weight: part.Weight})
 		}

@@ -100,11 +100,11 @@ func (s FittedSmooth) Columns() (columns [][]float64, coefficients []mixed.Vecto
 	return columns, coefficients
 }
 
-// Test is an approximate test that the smooth is zero: a Wald test of its
+// statistic is that of an approximate test that the smooth is zero: a Wald test of its
 // values at the data, along the leading directions of their Bayesian
 // covariance. Their number is the effective degrees of freedom, rounded up
 // (Wood, "On p-values for smooth components of an extended generalized additive model").
-func (s FittedSmooth) Test() Test {
+func (s FittedSmooth) statistic() Test {
 	f := s.fit
 	columns, coefficients := s.Columns()
 	q, estimates := len(columns), f.Estimates()
@@ -133,6 +133,5 @@ func (s FittedSmooth) Test() Test {
 			test.F += scores.At(i, 0) * scores.At(i, 0) / variances[i] / test.DF1
 		}
 	}
-	test.P = fTail(test.F, test.DF1, test.DF2)
 	return test
 }

@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/postsel-go/postsel/internal/mixed"
 )
 
 // Wald is an estimate with its standard error and Satterthwaite's degrees of freedom.
@@ -36,38 +38,71 @@ func fTail(f, df1, df2 float64) float64 {
 // Test is the F test that all of a term's coefficients are zero.
 type Test struct{ F, DF1, DF2, P float64 }
 
-// termTest is a term's test at the response for which it was first made.
+// termTest is the part of a term's test that does not change along a line.
 type termTest struct {
-	Test
+	DF1, DF2 float64
 	// contrasts span the term. Their estimates are independent, with variance one.
 	contrasts []Contrast
 }
 
 // Test tests a term of the model, given all the others.
 func (f *Fit) Test(term int) Test {
-	if f.model.basis.terms[term].Smooth != nil {
-		return f.Smooth(term).Test()
+	test := f.statistic(term)
+	test.P = fTail(test.F, test.DF1, test.DF2)
+	return test
+}
+
+// Weakest returns the term with the largest p-value, and its test. The
+// statistic breaks the ties of p-values that underflow. Most p-values are not
+// computed: for a t statistic, the square of the normal one with the same
+// p-value lies between (df − ½) log(1 + t²/df) and df log(1 + t²/df) (Wallace,
+// "Bounds on normal approximations to Student's and the chi-square distributions").
+func (f *Fit) Weakest(terms []int) (weakest int, test Test) {
+	var room [16]Test
+	tests, bound := room[:0], math.Inf(1)
+	for _, term := range terms {
+		t := f.statistic(term)
+		if t.DF1 == 1 && t.DF2 >= 1 { // P holds the lower bound for now
+			size := math.Log1p(t.F / t.DF2)
+			t.P, bound = (t.DF2-0.5)*size, min(bound, t.DF2*size)
+		}
+		tests = append(tests, t)
+	}
+	test.P = -1
+	for i, t := range tests {
+		if t.P > bound {
+			continue
+		}
+		if t.P = fTail(t.F, t.DF1, t.DF2); t.P > test.P || t.P == test.P && t.F < test.F {
+			weakest, test = terms[i], t
+		}
+	}
+	return weakest, test
+}
+
+// statistic returns a term's test without its p-value.
+func (f *Fit) statistic(term int) Test {
+	t := &f.model.basis.terms[term]
+	if t.Smooth != nil {
+		return f.Smooth(term).statistic()
+	}
+	if len(t.columns) == 1 && f.solved.strata == nil {
+		var room [4]mixed.Part
+		k := f.coefficient(room[:0], f.solved.place[t.columns[0]])
+		estimate := f.Estimate(k)
+		return Test{F: estimate * estimate / f.Covariance(k, k), DF1: 1, DF2: f.solved.DF(k)}
 	}
 	known := f.solved.tests[term].Load()
 	if known == nil {
 		known = f.newTest(term)
 		f.solved.tests[term].Store(known)
-		return known.Test
 	}
-	test := known.Test
-	if statistic := f.statistic(known.contrasts); statistic != test.F {
-		test.F, test.P = statistic, fTail(statistic, test.DF1, test.DF2)
+	test := Test{DF1: known.DF1, DF2: known.DF2}
+	for _, k := range known.contrasts {
+		estimate := f.Estimate(k)
+		test.F += estimate * estimate / test.DF1
 	}
 	return test
-}
-
-func (f *Fit) statistic(contrasts []Contrast) float64 {
-	sum := 0.0
-	for _, k := range contrasts {
-		t := f.Estimate(k)
-		sum += t * t
-	}
-	return sum / float64(len(contrasts))
 }
 
 // newTest splits a term into independent t tests and matches the mean of their
@@ -98,8 +133,6 @@ func (f *Fit) newTest(term int) *termTest {
 	} else if len(columns) > 1 {
 		t.DF2 = 2
 	}
-	t.F = f.statistic(t.contrasts)
-	t.P = fTail(t.F, t.DF1, t.DF2)
 	return t
 }
 

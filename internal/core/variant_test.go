@@ -1,11 +1,14 @@
 package core
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/postsel-go/postsel/internal/dense"
 	"github.com/postsel-go/postsel/internal/design"
+	"github.com/postsel-go/postsel/internal/seeded"
 	"github.com/postsel-go/postsel/internal/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
@@ -56,5 +59,18 @@ func TestInfluenceReproducesEveryEstimate(t *testing.T) {
 	difference := fit.Fitted()
 	if dense.AddScaled(difference, -1, fit.System().Rows(fit.Estimates())); rootMeanSquare(difference) > 1e-10 {
 		t.Errorf("the fitted values are off by %g", rootMeanSquare(difference))
+	}
+}
+
+func TestWeakestHasTheLargestPValue(t *testing.T) {
+	m := checked(New(featureTable(t), "y ~ x + z + w + k + f + site + `body mass` + (1 | g)", design.Options{}))
+	fit := checked(m.Fit(t.Context()))
+	terms := slices.Collect(m.Terms().All())
+	for seed := range 300 {
+		other := checked(checked(m.WithResponse(fit.Noise(seeded.New(seed, "weakest")))).Fit(t.Context()))
+		want := slices.MaxFunc(terms, func(a, b int) int { return cmp.Compare(other.Test(a).P, other.Test(b).P) })
+		if got, test := other.Weakest(terms); got != want || test != other.Test(want) {
+			t.Fatalf("got term %d with %v, want %d with %v", got, test, want, other.Test(want))
+		}
 	}
 }

@@ -26,6 +26,8 @@ type variable struct {
 	numbers []float64
 	codes   []int
 	splines *spline.Rows
+	// plain is set in place of numbers for a column that is used as it stands, to save a copy.
+	plain *frame.Column
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
@@ -152,7 +154,7 @@ func (v *Values) load(terms []formula.Term) error {
 		e, into := d.Formula.Variables[index], &v.variables[index]
 		var err error
 		switch {
-		case into.numbers != nil || into.codes != nil || into.splines != nil:
+		case into.numbers != nil || into.codes != nil || into.splines != nil || into.plain != nil:
 		case isSmooth(e):
 			into.splines, err = v.loadSmooth(index)
 		case v.learning && v.isFactor(e):
@@ -160,10 +162,26 @@ func (v *Values) load(terms []formula.Term) error {
 		case d.levels[index] != nil:
 			into.codes, err = v.knownLevels(e, d.levels[index])
 		default:
-			into.numbers, err = v.finiteNumbers(e)
+			if into.plain = v.plain(e); into.plain == nil {
+				into.numbers, err = v.finiteNumbers(e)
+			}
 		}
 		if err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// plain returns the column that e names, if all its rows are used and hold fit numbers.
+func (v *Values) plain(e *formula.Expr) *frame.Column {
+	if e.Kind != formula.Name || len(v.Rows) < v.data.Len() {
+		return nil
+	}
+	column, err := v.data.Column(e.Text)
+	for row := 0; err == nil && math.Abs(column.Float(row)) <= largest; row++ {
+		if row == len(v.Rows)-1 {
+			return &column
 		}
 	}
 	return nil
@@ -216,15 +234,19 @@ func (v *Values) Column(c Column) []float64 {
 		switch only := v.variables[c.parts[0].variable]; {
 		case only.splines != nil:
 			return only.splines.Column(c.parts[0].level)
+		case only.plain != nil:
+			return only.plain.Floats()
 		case only.codes == nil:
 			return slices.Clone(only.numbers)
 		}
 	}
-	out := make([]float64, len(v.Rows))
-	for i := range out {
-		out[i] = 1
-	}
+	out := slices.Repeat([]float64{1}, len(v.Rows))
 	for _, p := range c.parts {
+		if plain := v.variables[p.variable].plain; plain != nil {
+			for i := range out {
+				out[i] *= plain.Float(i)
+			}
+		}
 		for i, x := range v.variables[p.variable].numbers {
 			out[i] *= x
 		}

@@ -72,6 +72,7 @@ func (s *search) fit(ctx context.Context) (*Solution, error) {
 	if err := s.evaluate(ctx, &s.here); err != nil {
 		return nil, err
 	}
+	s.factored = true
 	if len(s.free) == 0 {
 		return s.solution(s.theta, s.here.value), nil
 	}
@@ -117,8 +118,10 @@ func (s *search) settle(ctx context.Context) (*Solution, *curvature, error) {
 	if err := s.snap(ctx); err != nil {
 		return nil, nil, err
 	}
-	if err := s.evaluate(ctx, &s.here); err != nil {
-		return nil, nil, err
+	if !s.factored {
+		if err := s.evaluate(ctx, &s.here); err != nil {
+			return nil, nil, err
+		}
 	}
 	sol := s.solution(s.theta, s.here.value)
 	sol.Free = len(s.free)

@@ -3,6 +3,8 @@ package mixed
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/postsel-go/postsel/internal/dense"
 )
 
@@ -50,7 +52,7 @@ func NewGram(n int, weights []float64, blocks []Block, columns int, smooths ...S
 	case len(smooths) > 0:
 	case len(blocks) == 0:
 		l.sizes = &sizeClasses{}
-	case l.thetas == 1 && slices.Min(blocks[0].Z[0]) == slices.Max(blocks[0].Z[0]):
+	case l.thetas == 1 && !slices.ContainsFunc(blocks[0].Z[0], func(z float64) bool { return z != blocks[0].Z[0][0] }):
 		if sizes := l.classify(); len(sizes.size)*columns*columns <= maxClassProducts {
 			l.sizes = sizes
 		}
@@ -66,6 +68,11 @@ func (l *layout) classify() *sizeClasses {
 	s := &sizeClasses{ofLevel: make([]int, len(sizes))}
 	classOf := map[float64]int{}
 	for level, size := range sizes {
+		if level > 0 && size == sizes[level-1] {
+			s.ofLevel[level] = s.ofLevel[level-1]
+			s.count[s.ofLevel[level]]++
+			continue
+		}
 		class, ok := classOf[size]
 		if !ok {
 			class = len(s.size)
@@ -106,15 +113,24 @@ func (g *Gram) splitByClass(last *column) {
 	for level, class := range s.ofLevel {
 		means[level] = last.byEffect[level] / s.size[class]
 	}
-	deviations, z := make([]float64, g.n), g.blocks[0].z[0][0]
-	for row, level := range g.lead.codes {
-		deviations[row] = last.values[row] - z*means[level]
+	chunk := make([]float64, min(g.n, 256)) // stays in the fastest cache while the columns stream past
+	z := g.blocks[0].z[0][0]
+	for from := 0; from < g.n; from += len(chunk) {
+		deviations := chunk[:copy(chunk, last.values[from:])]
+		for i, level := range g.lead.codes[from:][:len(deviations)] {
+			deviations[i] -= z * means[level]
+		}
+		if g.weights != nil {
+			floats.Mul(deviations, g.weights[from:][:len(deviations)])
+		}
+		for j := range g.columns {
+			last.products[withinLayer*m+j] += dense.Dot(deviations, g.columns[j].values[from:])
+		}
 	}
-	deviations = g.weighted(deviations)
-	for j, other := range g.columns {
-		last.products[withinLayer*m+j] = dense.Dot(deviations, other.values)
+	for j := range g.columns {
+		between, byEffect := last.products[firstClassLayer*m+j:], g.columns[j].byEffect[:len(means)]
 		for level, class := range s.ofLevel {
-			last.products[(firstClassLayer+class)*m+j] += means[level] * other.byEffect[level]
+			between[class*m] += means[level] * byEffect[level]
 		}
 		for at := withinLayer*m + j; at < len(last.products); at += m {
 			last.products[j] += last.products[at]

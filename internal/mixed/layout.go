@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/postsel-go/postsel/internal/dense"
 )
 
@@ -15,7 +17,7 @@ type Block struct {
 	Factor int
 	Levels int
 	Codes  []int
-	// Z has a column for each effect.
+	// Z has a column for each effect. NewGram keeps and overwrites them.
 	Z [][]float64
 }
 
@@ -127,8 +129,7 @@ func (l *layout) weighted(x []float64) []float64 {
 func (b *block) standardise(l *layout, raw [][]float64) int {
 	k, levels := b.k, float64(b.levels)
 	b.transform = make([]float64, k*k)
-	for a, column := range raw {
-		z := slices.Clone(column)
+	for a, z := range raw {
 		b.transform[a*k+a] = 1
 		before := dense.Dot(l.weighted(z), z)
 		for range 2 { // the second pass removes the first one's rounding error
@@ -145,9 +146,7 @@ func (b *block) standardise(l *layout, raw [][]float64) int {
 			return a
 		}
 		scale := math.Sqrt(levels / after)
-		for i := range z {
-			z[i] *= scale
-		}
+		floats.Scale(scale, z)
 		for r := range a + 1 {
 			b.transform[r*k+a] *= scale
 		}
@@ -174,6 +173,7 @@ func (l *layout) timesZ(x []float64) []float64 {
 		b := &l.blocks[i]
 		for a, z := range b.z {
 			sums, width := out[b.effect(0)+a:], b.width
+			z, x := z[:len(b.codes)], x[:len(b.codes)]
 			for row, level := range b.codes {
 				sums[level*width] += z[row] * x[row]
 			}

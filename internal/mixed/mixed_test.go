@@ -65,8 +65,15 @@ func newProblem(t *testing.T, shape [][2]int, seed uint64, weighted, ml bool) *p
 		}
 		pr.blocks = append(pr.blocks, b)
 	}
+	copies := slices.Clone(pr.blocks)
+	for i, b := range pr.blocks {
+		copies[i].Z = nil
+		for _, z := range b.Z {
+			copies[i].Z = append(copies[i].Z, slices.Clone(z))
+		}
+	}
 	var err error
-	if pr.gram, err = NewGram(n, pr.weights, pr.blocks, p); err != nil {
+	if pr.gram, err = NewGram(n, pr.weights, copies, p); err != nil {
 		t.Fatal(err)
 	}
 	for j, column := range [][]float64{ones, draw(normal), draw(normal), noise, extra} {

@@ -27,7 +27,9 @@ const (
 type search struct {
 	*evaluator
 	here, trial point
-	free        []parameter
+	// factored is true if the evaluator is at here.
+	factored bool
+	free     []parameter
 	// theta and full hold θ and its gradient, with the entries that are not free.
 	theta, full []float64
 	// inverse is BFGS's approximation of the inverse Hessian.
@@ -118,6 +120,7 @@ func (s *search) evaluate(ctx context.Context, p *point) (err error) {
 // try evaluates the point at here + length × step. A point too extreme to
 // factor counts as infinitely bad.
 func (s *search) try(ctx context.Context, length float64) error {
+	s.factored = false
 	copy(s.trial.phi, s.here.phi)
 	dense.AddScaled(s.trial.phi, length, s.step)
 	err := s.evaluate(ctx, &s.trial)
@@ -128,7 +131,7 @@ func (s *search) try(ctx context.Context, length float64) error {
 	return err
 }
 
-func (s *search) accept() { s.here, s.trial = s.trial, s.here }
+func (s *search) accept() { s.here, s.trial, s.factored = s.trial, s.here, true }
 
 // noise is the rounding error of the criterion.
 func (s *search) noise() float64 { return 1e-12 * (float64(s.n) + math.Abs(s.here.value)) }

@@ -51,7 +51,7 @@ func (c Column) Missing(i int) bool {
 	if c.factor != nil {
 		return c.factor.code(i) < 0
 	}
-	return math.IsNaN(c.Float(i))
+	return uint(i) >= uint(len(c.numbers)) || math.IsNaN(c.numbers[i])
 }
 
 // Float returns the number in row i, or NaN if it is missing or is text.

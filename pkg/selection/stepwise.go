@@ -99,7 +99,7 @@ func newWalk(model *lmm.Model, rule Rule, alpha float64, keep []string) (w *walk
 		return nil, err
 	}
 	if w.expected, w.rerun = w.full.Expected(); !w.rerun {
-		w.out.rule = rule.String()
+		w.out.rule, w.out.Path = rule.String(), make([]Step, 0, w.full.Terms().Len())
 	}
 	return w, nil
 }
@@ -121,6 +121,15 @@ func (w *walk) record(action string, candidates ...candidate) {
 	}
 }
 
+func (w *walk) recordRest(fit *core.Fit, terms []int) {
+	if w.rerun {
+		return
+	}
+	for _, term := range terms {
+		w.record(actionStay, candidate{term, fit.Test(term)})
+	}
+}
+
 func (w *walk) finish(terms core.TermSet) (*Selection, error) {
 	model, err := w.full.Sub(terms)
 	if err != nil {
@@ -139,21 +148,22 @@ func (r Backward) Select(ctx context.Context, model *lmm.Model) (*Selection, err
 	terms := w.full.Terms()
 	ctx, task := progress.Start(ctx, "Backward elimination", terms.Len())
 	defer task.Finish()
-	candidates := make([]candidate, 0, terms.Len())
+	droppable := make([]int, 0, terms.Len())
 	for terms != w.keep {
 		fit, err := w.fit(ctx, terms)
 		if err != nil {
 			return nil, err
 		}
-		candidates = candidates[:0]
+		droppable = droppable[:0]
 		for term := range terms.All() {
 			if !w.keep.Has(term) && fit.Model().Droppable(term) {
-				candidates = append(candidates, candidate{term, fit.Test(term)})
+				droppable = append(droppable, term)
 			}
 		}
-		weakest := slices.MaxFunc(candidates, byEvidence)
+		var weakest candidate
+		weakest.term, weakest.Test = fit.Weakest(droppable)
 		if weakest.P <= w.alpha {
-			w.record(actionStay, candidates...)
+			w.recordRest(fit, droppable)
 			break
 		}
 		w.record(actionDrop, weakest)
