@@ -24,27 +24,38 @@ func (a Adjustment) check() error {
 	return nil
 }
 
+// adjustable is the p-value of an interval or of a test.
+type adjustable struct {
+	p        float64
+	adjusted *float64
+}
+
 // apply sets PAdjusted.
-func (a Adjustment) apply(intervals []Interval) {
-	sorted := make([]*Interval, len(intervals))
-	for i := range intervals {
-		sorted[i] = &intervals[i]
-		sorted[i].PAdjusted = sorted[i].P
+func (a Adjustment) apply(r *Result) {
+	var sorted []adjustable
+	for i, row := range r.Intervals {
+		sorted = append(sorted, adjustable{row.P, &r.Intervals[i].PAdjusted})
 	}
-	slices.SortStableFunc(sorted, func(x, y *Interval) int { return cmp.Compare(x.P, y.P) })
+	for i, test := range r.Tests {
+		sorted = append(sorted, adjustable{test.P, &r.Tests[i].PAdjusted})
+	}
+	for _, row := range sorted {
+		*row.adjusted = row.p
+	}
+	slices.SortStableFunc(sorted, func(x, y adjustable) int { return cmp.Compare(x.p, y.p) })
 	n := float64(len(sorted))
 	switch a {
 	case Holm:
 		largest := 0.0
 		for i, row := range sorted {
-			largest = max(largest, min(1, (n-float64(i))*row.P))
-			row.PAdjusted = largest
+			largest = max(largest, min(1, (n-float64(i))*row.p))
+			*row.adjusted = largest
 		}
 	case BH:
 		smallest := 1.0
 		for i, row := range slices.Backward(sorted) {
-			smallest = min(smallest, n/float64(i+1)*row.P)
-			row.PAdjusted = smallest
+			smallest = min(smallest, n/float64(i+1)*row.p)
+			*row.adjusted = smallest
 		}
 	}
 }

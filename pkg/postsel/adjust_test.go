@@ -13,7 +13,7 @@ func TestAdjustments(t *testing.T) {
 		BH:   {0.2 / 3, 0.05, 0.6, 0.2 / 3, 0.6},
 	} {
 		rows := []Interval{{P: 0.04}, {P: 0.01}, {P: 0.6}, {P: 0.03}, {P: 0.55}}
-		adjust.apply(rows)
+		adjust.apply(&Result{Intervals: rows})
 		for i, row := range rows {
 			if math.Abs(row.PAdjusted-want[i]) > 1e-12 {
 				t.Errorf("%q, row %d: got %g, want %g", adjust, i, row.PAdjusted, want[i])

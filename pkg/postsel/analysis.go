@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
+	"sync"
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/linesearch"
@@ -24,7 +26,7 @@ type Analysis struct {
 	// Method pays for the choice. Nil means Conditional{}.
 	Method Method
 	// Targets are what to estimate. Nil means every coefficient of the selected
-	// model but the intercept.
+	// model but the intercept, and a test of each of its smooths.
 	Targets []Target
 	// Level is that of the intervals. Zero means 0.95.
 	Level float64
@@ -33,6 +35,9 @@ type Analysis struct {
 	// Workers limits the goroutines that run at once. Zero means one for each
 	// core. The result does not depend on it.
 	Workers int
+
+	// part is what the rule saw, if that is not the model.
+	part *core.Model
 }
 
 // Method is a way of paying for selection, such as Conditional.
@@ -49,6 +54,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	if !a.model().Valid() {
 		return nil, core.ErrNoModel
 	}
+	a.Model = (*lmm.Model)(a.model().AsWhole())
 	if a.Rule == nil {
 		a.Rule = selection.Backward{}
 	}
@@ -69,7 +75,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result.analysis = a
-	a.Adjust.apply(result.Intervals)
+	a.Adjust.apply(result)
 	return result, nil
 }
 
@@ -97,7 +103,7 @@ func (a Analysis) apply(ctx context.Context, model *core.Model) (chosen *selecti
 	return chosen, err
 }
 
-func termsOf(s *selection.Selection) core.TermSet { return (*core.Model)(s.Model).Terms() }
+func modelOf(s *selection.Selection) *core.Model { return (*core.Model)(s.Model) }
 
 // choose runs the rule for real, and makes sure that it would answer so again.
 func (a Analysis) choose(ctx context.Context, model *core.Model) (*selection.Selection, error) {
@@ -111,7 +117,7 @@ func (a Analysis) choose(ctx context.Context, model *core.Model) (*selection.Sel
 		if err != nil {
 			return nil, err
 		}
-		if termsOf(again) != termsOf(chosen) {
+		if !modelOf(again).Same(modelOf(chosen)) {
 			return nil, fmt.Errorf("%w (it chose %v, and then %v)", linesearch.ErrUnstable, chosen.Terms(), again.Terms())
 		}
 	}
@@ -124,41 +130,73 @@ type draft struct {
 	fit *core.Fit
 	// targets match the result's intervals.
 	targets []scalar
+	// groups match the result's tests.
+	groups []group
+	// options are those of the conditional method, and otherwise zero.
+	options Conditional
+	lenses  map[bool]*core.Lens
+	// vocabulary lists what any candidate holds.
+	vocabulary func() *core.Vocabulary
 }
 
-// newDraft fits the chosen terms to a model's response by REML, and estimates the targets.
+// by reports whether the draft is for one of the methods.
+func (d *draft) by(methods ...Method) bool {
+	return slices.ContainsFunc(methods, func(method Method) bool { return method.String() == d.Method })
+}
+
+// newDraft fits the chosen candidate to a model's response by REML, and estimates the targets.
 func (a Analysis) newDraft(ctx context.Context, model *core.Model, chosen *selection.Selection) (*draft, error) {
-	selected, err := model.WithML(false).Sub(termsOf(chosen))
+	selected, err := model.Like(modelOf(chosen))
 	if err != nil {
 		return nil, err
 	}
-	fit, err := selected.Fit(ctx)
+	fit, err := selected.WithML(false).Fit(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("the selected model: %w", err)
 	}
-	d := &draft{fit: fit, Result: &Result{
+	d := &draft{fit: fit, lenses: map[bool]*core.Lens{}, vocabulary: sync.OnceValue(a.vocabulary), Result: &Result{
 		Formula: a.Model.Formula(), Rule: a.Rule.String(), Method: a.Method.String(), Level: a.Level, Adjust: a.Adjust,
 		Selected: chosen.Terms(), Selection: chosen, Fit: (*lmm.Fit)(fit), Label: model.Label(),
 		Notes: append(fit.Notes(), chosen.Notes...), Intervals: []Interval{},
 	}}
+	d.options, _ = a.Method.(Conditional)
+	if selected.Len() < model.Len() {
+		d.note(fmt.Sprintf("The selected model uses %d of the %d rows, and its estimates are about those alone.", selected.Len(), model.Len()))
+	}
 	if model.ML() {
 		d.note("The rule used ML fits. Estimates and standard errors come from the selected model's REML fit.")
 	}
 	if len(d.Selected) == 0 {
 		d.note("The rule selected no term.")
 	}
-	if err := d.resolve(a.model(), a.Targets); err != nil {
+	if err := d.resolve(a.Targets); err != nil {
 		return nil, err
 	}
-	for _, target := range d.targets {
-		w := target.wald(fit)
+	for i, target := range d.targets {
+		w, err := d.measure(ctx, &d.targets[i])
+		if err != nil {
+			return nil, err
+		}
 		lower, upper := w.Limits(a.Level)
-		d.Intervals = append(d.Intervals, Interval{
+		row := Interval{
 			Term: target.name, Estimate: w.Estimate, SE: w.SE, DF: w.DF,
 			Lower: lower, Upper: upper, P: w.P(), NaiveLower: lower, NaiveUpper: upper, NaiveP: w.P(),
-		})
+		}
+		if target.point != nil {
+			row.Smooth, row.At = target.point.smooth, target.point.at
+		}
+		d.Intervals = append(d.Intervals, row)
 	}
-	return d, nil
+	d.noteCurves()
+	return d, d.measureGroups(ctx)
+}
+
+func (a Analysis) vocabulary() *core.Vocabulary {
+	v := &core.Vocabulary{}
+	if v.Add(a.model()); a.part != nil {
+		v.Add(a.part)
+	}
+	return v
 }
 
 // start selects on the whole data, and drafts the result.

@@ -72,14 +72,19 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 	}
 	// Whoever fits the selection's model should get the data, not the noise.
 	chosen := *seen
-	chosen.Model, d.Selection = (*lmm.Model)(d.fit.Model().WithML(a.model().ML())), &chosen
+	clean, err := a.model().Like(modelOf(seen))
+	if err != nil {
+		return nil, err
+	}
+	chosen.Model, d.Selection = (*lmm.Model)(clean), &chosen
 
-	reruns := w.noisy.Reruns(termsOf(seen), a.ours())
+	reruns := a.reruns(w.noisy, d)
 	sets := make([]truncnorm.Set, len(d.targets))
 	err = parallel.For(ctx, "Carved intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
 		row := &d.Intervals[i]
-		u, tau := w.along(reruns.Moved(d.fit.Direction(d.targets[i].k), row.SE))
-		law, odds, err := a.searchCarved(a.sameChoice(ctx, d, reruns, i), step, -row.Estimate/row.SE, u, tau)
+		line := a.targetLine(d, reruns, i)
+		u, tau := w.along(line.Step())
+		law, odds, err := a.searchCarved(a.sameOn(ctx, d, line, row.Term), step, -row.Estimate/row.SE, u, tau)
 		if err != nil {
 			return err
 		}
@@ -134,12 +139,10 @@ func pilotFit(ctx context.Context, model *core.Model) (*core.Fit, error) {
 }
 
 // along returns the noise's part U along a target's line, and its standard
-// deviation τ, both in standard errors. Moved is one standard error along the
-// line, at c from the noisy response. With Ω the covariance of the noise w,
+// deviation τ, both in standard errors. One standard error along the line
+// changes the response by c. With Ω the covariance of the noise w,
 // τ² = 1 / c'Ω⁻¹c and U = τ² c'Ω⁻¹w, which is independent of the rest of w.
-func (w *carving) along(moved *core.Model) (u, tau float64) {
-	c := moved.Response()
-	floats.Sub(c, w.noisy.Response())
+func (w *carving) along(c []float64) (u, tau float64) {
 	cc, cw := w.pilot.Precision(c, w.noise)
 	return cw / cc, w.gamma / math.Sqrt(cc)
 }

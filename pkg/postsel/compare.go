@@ -109,7 +109,7 @@ func (c *Comparison) rows() []comparedRow {
 		if run.err != nil {
 			continue
 		}
-		for _, row := range run.result.Intervals {
+		for _, row := range run.result.rows() {
 			if rows = append(rows, comparedRow{run, row}); !slices.Contains(terms, row.Term) {
 				terms = append(terms, row.Term)
 			}
@@ -186,6 +186,10 @@ func (c *Comparison) table() render.Table {
 			remark = "very long"
 		}
 		cells := []string{term, row.name, lead.show(row.Estimate), lead.show(row.Lower), lead.show(row.Upper), lead.show(row.Upper - row.Lower), render.P(row.P)}
+		if math.IsNaN(row.Estimate) {
+			clear(cells[2:6])
+			remark = "test of the whole term"
+		}
 		if c.adjusted() {
 			cells = append(cells, render.P(row.PAdjusted))
 		}
@@ -213,7 +217,7 @@ func (run compared) absence() string {
 	switch {
 	case run.err != nil:
 		return "failed"
-	case len(run.result.Intervals) == 0:
+	case len(run.result.rows()) == 0:
 		return "no interval"
 	}
 	return ""

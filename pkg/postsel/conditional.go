@@ -25,11 +25,26 @@ import (
 // reruns the rule to find where it makes the same choice: the truncation set.
 // Given the choice, the estimate is normal restricted to that set. The result
 // is exact given the covariance of the response, and approximate because that
-// is estimated, from the selected model's REML fit.
+// is estimated, by default from the selected model's REML fit.
 type Conditional struct {
 	// Step is the spacing of the search, in standard errors. A piece of the set
 	// that is narrower can be missed. Zero means 0.25.
 	Step float64
+	// View says whether the random effects count as noise.
+	View View
+	// LeastSquares estimates as if there were no random effects, in the marginal
+	// view. The default is the efficient estimate, which is the fit's.
+	LeastSquares bool
+	// Unshrunk estimates smooths without their penalty, and given the effects those
+	// too. It has no smoothing bias, and longer intervals. The default shrinks as the fit does.
+	Unshrunk bool
+	// Classical takes the estimate's own standard deviation. The default is the
+	// Bayesian one, which also allows for the bias that shrinkage causes.
+	Classical bool
+	// Variance replaces the selected model's variances.
+	Variance Variance
+	// Sampler replaces the search, if it has Draws.
+	Sampler Sampler
 }
 
 func (Conditional) String() string { return "conditional" }
@@ -42,50 +57,78 @@ func searchStep(step float64) (float64, error) {
 	return step, nil
 }
 
-func (c Conditional) infer(ctx context.Context, a Analysis) (*Result, error) {
-	step, err := searchStep(c.Step)
-	if err != nil {
+func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err error) {
+	if c.Step, err = searchStep(c.Step); err != nil {
 		return nil, err
 	}
+	if err := cmp.Or(c.checkView(a.model()), c.Sampler.check()); err != nil {
+		return nil, err
+	}
+	a.Method = c
 	d, err := a.start(ctx)
 	if err != nil {
 		return nil, err
 	}
-	reruns := a.model().Reruns(termsOf(d.Selection), a.ours())
-	sets := make([]truncnorm.Set, len(d.targets))
-	limits := func(set truncnorm.Set) (lower, upper float64) { return truncnorm.Odds(set.LogOdds).Limits(a.Level) }
+	reruns, intervals := a.reruns(a.model(), d), len(d.targets)
+	sets := make([]truncnorm.Set, intervals+len(d.groups))
 	err = parallel.For(ctx, "Conditional intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
-		row := &d.Intervals[i]
-		search := linesearch.New(a.sameChoice(ctx, d, reruns, i), step)
-		search.Trusted = a.ours()
-		if sets[i], err = search.Settle(-row.Estimate/row.SE, 1, limits); err != nil {
-			return err
+		if i < intervals {
+			sets[i], err = c.interval(ctx, a, d, reruns, i)
+		} else {
+			sets[i], err = c.test(ctx, a, d, reruns, i-intervals)
 		}
-		row.invert(sets[i].LogOdds, a.Level)
-		row.setTruncation(sets[i], row.Estimate)
-		return nil
+		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	d.basis = "Conditional intervals hold given that the rule makes this choice. They treat the estimated variances as known."
-	d.noteLong(sets)
+	d.basis = "Conditional intervals hold given that the rule makes this choice. " + c.describe()
+	d.noteGiven()
+	if c.Sampler.Draws > 0 {
+		d.seed = &c.Sampler.Seed
+		d.basis += fmt.Sprintf(" They come from importance sampling, with %d draws for each target.", c.Sampler.Draws)
+		d.noteFewDraws()
+	} else {
+		d.noteLong(sets)
+		d.noteDeafRule(a, sets)
+	}
 	d.noteFewDF()
-	d.noteDeafRule(a, sets)
 	return d.Result, nil
 }
 
-// sameChoice returns the test of whether the rule still makes the draft's
-// choice when target i's estimate is moved by z standard errors.
-func (a Analysis) sameChoice(ctx context.Context, d *draft, reruns *core.Reruns, i int) func(z float64) (bool, error) {
-	direction, se, want := d.fit.Direction(d.targets[i].k), d.Intervals[i].SE, termsOf(d.Selection)
-	return func(z float64) (bool, error) {
-		chosen, err := a.apply(ctx, reruns.Moved(direction, z*se))
-		if err != nil {
-			return false, fmt.Errorf("rerunning the rule with the estimate of %s moved by %.3g standard errors: %w", d.targets[i].name, z, err)
-		}
-		return termsOf(chosen) == want, nil
+// interval completes the draft's interval number i.
+func (c Conditional) interval(ctx context.Context, a Analysis, d *draft, reruns *core.Reruns, i int) (truncnorm.Set, error) {
+	row := &d.Intervals[i]
+	if target := d.targets[i]; target.prediction != nil && target.step == nil {
+		return a.conditionalMixed(ctx, d, reruns, i, c.Step)
 	}
+	same := a.sameChoice(ctx, d, reruns, i)
+	if c.Sampler.Draws > 0 {
+		return nil, c.Sampler.interval(row, i, same, a.Level)
+	}
+	search := linesearch.New(same, c.Step)
+	search.Trusted = a.ours()
+	set, err := search.Settle(-row.Estimate/row.SE, 1, func(set truncnorm.Set) (lower, upper float64) {
+		return truncnorm.Odds(set.LogOdds).Limits(a.Level)
+	})
+	if err != nil {
+		return nil, err
+	}
+	row.invert(set.LogOdds, a.Level)
+	row.setTruncation(set, row.Estimate)
+	return set, nil
+}
+
+// test completes the draft's test number i.
+func (c Conditional) test(ctx context.Context, a Analysis, d *draft, reruns *core.Reruns, i int) (truncnorm.Set, error) {
+	test := &d.Tests[i]
+	same := a.sameOn(ctx, d, a.line(d, reruns, d.groups[i].ray), test.Term)
+	if c.Sampler.Draws > 0 {
+		return nil, c.Sampler.test(test, i, same)
+	}
+	search := linesearch.New(test.alongRay(same), c.Step)
+	search.Trusted = a.ours()
+	return test.search(search)
 }
 
 // invert sets the limits and the p-value from the estimate's distribution.

@@ -1,7 +1,6 @@
 package postsel
 
 import (
-	"context"
 	"math"
 	"testing"
 
@@ -9,23 +8,6 @@ import (
 
 	"github.com/postsel-go/postsel/internal/truncnorm"
 )
-
-// ConditionalMixed runs conditionalMixed on every target.
-type ConditionalMixed struct{ Naive }
-
-func (ConditionalMixed) infer(ctx context.Context, a Analysis) (*Result, error) {
-	d, err := a.start(ctx)
-	if err != nil {
-		return nil, err
-	}
-	reruns := a.model().Reruns(termsOf(d.Selection), a.ours())
-	for i := range d.targets {
-		if _, err := a.conditionalMixed(ctx, d, reruns, i, 0.25); err != nil {
-			return nil, err
-		}
-	}
-	return d.Result, nil
-}
 
 func TestBlurredAgreesWithQuadrature(t *testing.T) {
 	inf := math.Inf(1)

@@ -47,25 +47,28 @@ func (m Mixed) String() string {
 type prediction struct {
 	target       Mixed
 	estimate, g1 float64
+	// fixed and loadings are k and m.
+	fixed    core.Contrast
+	loadings []mixed.Loading
 }
 
 // predicts lists the methods that can handle a Mixed.
-var predicts = []Method{Naive{}, PostCAIC{}}
+var predicts = []Method{Naive{}, PostCAIC{}, Conditional{}}
 
 // addTo only queues the target, because all of them share one factorisation.
-func (m Mixed) addTo(d *draft, _ *core.Model) error {
-	if !slices.ContainsFunc(predicts, func(method Method) bool { return method.String() == d.Method }) {
-		return fmt.Errorf("the method %s has no intervals for a mixed parameter such as %s; use postsel.PostCAIC{} after selection.Best{}", d.Method, m)
+func (m Mixed) addTo(d *draft) error {
+	if !d.by(predicts...) {
+		return fmt.Errorf("the method %s has no intervals for a mixed parameter such as %s; use postsel.Conditional{}, or postsel.PostCAIC{} after selection.Best{}", d.Method, m)
 	}
-	if len(d.fit.Model().Smooths()) > 0 {
-		return fmt.Errorf("the mixed parameter %s cannot hold the model's smooth terms; write them as fixed terms, such as x + I(x^2)", m)
+	if len(d.fit.Model().Smooths()) > 0 && len(m.Weights) > 0 {
+		return fmt.Errorf("the mixed parameter %s cannot hold the model's smooth terms; write them as fixed terms, such as x + I(x^2), or leave Weights out for the random effects alone", m)
 	}
 	d.targets = append(d.targets, scalar{name: m.String(), prediction: &prediction{target: m}})
 	return nil
 }
 
 // predict completes the queued Mixed targets.
-func (d *draft) predict(full *core.Model) error {
+func (d *draft) predict() error {
 	var predictor *core.Predictor
 	groups := groupIndex{random: d.fit.Model().Design().Random, levels: map[*design.Group]map[string]int{}}
 	dropped := map[string]bool{}
@@ -78,7 +81,7 @@ func (d *draft) predict(full *core.Model) error {
 			predictor = d.fit.Predictor()
 		}
 		m := s.prediction.target
-		k, absent, err := d.contrast(full, m.Weights)
+		k, absent, err := d.contrast(m.Weights)
 		if err != nil {
 			return fmt.Errorf("in %s: %w", m, err)
 		}
@@ -86,6 +89,7 @@ func (d *draft) predict(full *core.Model) error {
 		if err != nil {
 			return fmt.Errorf("the target %q: %w", m, err)
 		}
+		s.prediction.fixed, s.prediction.loadings = k, loadings
 		s.prediction.estimate, s.k, s.prediction.g1 = predictor.Predict(k, loadings)
 		if !(s.wald(d.fit).SE > 0) {
 			return fmt.Errorf("the target %q is zero in the selected model; give a weight to a coefficient that is always there, such as (Intercept)", m)

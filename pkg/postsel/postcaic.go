@@ -3,6 +3,7 @@ package postsel
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -104,6 +105,9 @@ func (p PostCAIC) infer(ctx context.Context, a Analysis) (*Result, error) {
 	p, err := p.settle(a.Rule)
 	if err != nil {
 		return nil, err
+	}
+	if model := a.model(); len(model.Smooths()) > 0 || model.Design().Strata != nil {
+		return nil, errors.New("post-cAIC intervals have no theory for smooth terms or VarianceBy; use the conditional, carve or split method")
 	}
 	if needed := 10 / (1 - a.Level); float64(p.Draws) < needed-0.5 {
 		return nil, fmt.Errorf("%d draws are too few for %s intervals; set Draws to at least %.0f", p.Draws, render.Percent(a.Level), needed)

@@ -38,11 +38,18 @@ func (g *sampledRegion) along(k core.Contrast) []float64 {
 	return d
 }
 
+func otherCandidate(m *core.Model) error {
+	return fmt.Errorf("post-cAIC intervals need candidates that differ in fixed terms only, unlike %s; use postsel.Conditional{}", m.Formula())
+}
+
 // rivals returns the candidates that bound the region, and the model with all their terms.
 func (p PostCAIC) rivals(a Analysis, d *draft) (models []*core.Model, full *core.Model, err error) {
-	model, selected := a.model().WithML(false), termsOf(d.Selection)
+	model, selected := a.model().WithML(false), modelOf(d.Selection).Terms()
 	if len(model.Smooths()) > 0 {
 		return nil, nil, errors.New("post-cAIC intervals are not defined for smooth terms; use postsel.Conditional{}")
+	}
+	if !model.Within(modelOf(d.Selection)) {
+		return nil, nil, otherCandidate(modelOf(d.Selection))
 	}
 	known, err := model.Find(p.True)
 	if err != nil {
@@ -52,7 +59,7 @@ func (p PostCAIC) rivals(a Analysis, d *draft) (models []*core.Model, full *core
 	for _, row := range d.Selection.Ranking().Rows {
 		m := (*core.Model)(row.Model)
 		if m.Design() != model.Design() {
-			return nil, nil, fmt.Errorf("post-cAIC intervals need candidates that differ in fixed terms only, unlike %s; use postsel.Conditional{}", m.Formula())
+			return nil, nil, otherCandidate(m)
 		}
 		if m.Terms().Contains(known) {
 			models = append(models, m)

@@ -3,6 +3,7 @@ package postsel
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/core"
@@ -24,6 +25,8 @@ type Result struct {
 	// Selected names the chosen terms, without the intercept.
 	Selected  []string
 	Intervals []Interval
+	// Tests are those of the targets that are a Group.
+	Tests []GroupTest
 	// Selection holds the rule's path, and Fit is the selected model's REML fit.
 	// After Split each is on its own part of the data. After UniformLasso, Fit
 	// is the full model's.
@@ -44,6 +47,10 @@ type Result struct {
 // Interval is the inference for one target.
 type Interval struct {
 	Term string
+	// Smooth and At are set for a point of a Curve: the term as the selected model
+	// names it, and a value for each of its variables.
+	Smooth string
+	At     []float64
 	// Estimate, SE and DF are the selected model's, and do not allow for selection.
 	// UniformLasso gives the lasso's estimate, with the full model's SE and DF.
 	Estimate, SE, DF float64
@@ -62,6 +69,9 @@ type Interval struct {
 	// MonteCarloSE is the larger of the limits' standard errors, for a method
 	// that finds them by simulation, and zero otherwise.
 	MonteCarloSE float64
+	// MonteCarloP is the standard error of P, and EffectiveDraws the effective
+	// sample size behind the limits. Both are zero without a Sampler.
+	MonteCarloP, EffectiveDraws float64
 }
 
 // Range is an interval of numbers, whose ends may be infinite.
@@ -85,6 +95,9 @@ func (r *Result) Interval(term string) (Interval, error) {
 		}
 	}
 	i := core.Match(term, names)
+	if _, err := r.Test(term); i < 0 && err == nil {
+		return Interval{}, fmt.Errorf("%s has a test and no interval; use the result's Test(%[1]q)", term)
+	}
 	if i < 0 {
 		return Interval{}, fmt.Errorf("the result has no interval for %q; %s", term, suggest.Hint(term, names))
 	}
@@ -103,8 +116,13 @@ func (r *Result) page() render.Page {
 		page.Lines = append(page.Lines, fmt.Sprintf("Seed: %d", *r.seed))
 	}
 	if len(r.Intervals) > 0 {
+		page.Tables = append(page.Tables, r.table())
+	}
+	if len(r.Tests) > 0 {
+		page.Tables = append(page.Tables, r.testTable())
+	}
+	if page.Tables != nil {
 		page.Lines = append(page.Lines, r.basis)
-		page.Tables = []render.Table{r.table()}
 	}
 	return page
 }
@@ -146,10 +164,13 @@ func (r *Result) table() render.Table {
 	if r.Adjust != "" {
 		add(render.Column{Name: "p (" + string(r.Adjust) + ")", Group: r.Method}, func(row Interval) string { return render.P(row.PAdjusted) })
 	}
-	if r.Intervals[0].MonteCarloSE > 0 {
+	if slices.ContainsFunc(r.Intervals, func(row Interval) bool { return row.MonteCarloSE > 0 }) {
 		add(render.Column{Name: "MC error", Group: r.Method}, func(row Interval) string { return row.show(row.MonteCarloSE) })
 	}
-	if r.Intervals[0].TruncationSet != nil {
+	if slices.ContainsFunc(r.Intervals, func(row Interval) bool { return row.EffectiveDraws > 0 }) {
+		add(render.Column{Name: "effective draws", Group: r.Method}, func(row Interval) string { return fmt.Sprintf("%.0f", row.EffectiveDraws) })
+	}
+	if slices.ContainsFunc(r.Intervals, func(row Interval) bool { return row.TruncationSet != nil }) {
 		add(render.Column{Name: "same choice for", Left: true}, Interval.showSet)
 	}
 	return table

@@ -47,16 +47,13 @@ func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 	if err != nil {
 		return nil, fmt.Errorf("selecting on %s: %w", h.describe(h.selects), err)
 	}
-	terms, err := a.model().Find(chosen.Terms())
+	selected, rows, err := h.carry(a.model(), modelOf(chosen))
 	if err != nil {
 		return nil, err
 	}
-	selected, err := a.model().Sub(terms)
-	if err != nil {
-		return nil, err
-	}
+	a.part = h.selecting
 	rest := h.describe(h.units - h.selects)
-	estimating, lost, err := selected.OnRows(h.rest)
+	estimating, lost, err := selected.OnRows(rows)
 	if err == nil {
 		err = checkLost(lost, len(a.Targets) > 0)
 	}
@@ -71,7 +68,7 @@ func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 	}
 	d.Selected, d.Selection, d.seed = chosen.Terms(), chosen, &s.Seed
 	d.basis = fmt.Sprintf("The rule saw %s. Estimates and t intervals come from the other %d alone (%s).",
-		h.describe(h.selects), h.units-h.selects, render.Count(len(h.rest), "row"))
+		h.describe(h.selects), h.units-h.selects, render.Count(len(rows), "row"))
 	if h.unseen != nil {
 		d.note("The rule could not choose what is constant or collinear in its part of the data: " + lostNames(h.unseen) + ".")
 	}
@@ -79,6 +76,37 @@ func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 		d.note("No interval for what does not occur in the part of the data that estimates: " + lostNames(lost) + ".")
 	}
 	return d.Result, nil
+}
+
+// carry restates the rule's choice on the whole model, and returns those of its rows that the rule did not see.
+func (h *halves) carry(whole, chosen *core.Model) (selected *core.Model, rows []int, err error) {
+	if h.selecting.Within(chosen) {
+		terms, err := whole.Find(chosen.Names(chosen.Terms()))
+		if err != nil {
+			return nil, nil, err
+		}
+		selected, err = whole.Sub(terms)
+		return selected, h.rest, err
+	}
+	if selected, err = whole.Variant(chosen.Formula()); err != nil {
+		return nil, nil, err
+	}
+	for _, row := range h.rest {
+		if i, used := slices.BinarySearch(selected.Design().Rows, whole.Design().Rows[row]); used {
+			rows = append(rows, i)
+		}
+	}
+	// The parts are independent under the model's own random terms, and may not be under others.
+	inRest := map[int]bool{}
+	unit, _ := selected.Design().IndependentUnits()
+	for _, row := range rows {
+		inRest[unit[row]] = true
+	}
+	if len(slices.DeleteFunc(unit, func(u int) bool { return !inRest[u] })) > len(rows) {
+		return nil, nil, fmt.Errorf("the random terms of the selected model, %s, link the two parts of the split; put them in the model that holds the candidates, or %s",
+			chosen.Formula(), insteadOfSplit)
+	}
+	return selected, rows, nil
 }
 
 // checkLost refuses a part on which a target would not mean what it does on the whole.

@@ -13,14 +13,14 @@ import (
 	"github.com/postsel-go/postsel/internal/suggest"
 )
 
-// Target is something to estimate, such as a Coefficient, a Combination or a Mixed.
+// Target is something to estimate, such as a Coefficient, a Combination, a Mixed, a Curve or a Group.
 // Choose targets before you see the estimates: a method pays for the rule's
 // choice, not for yours.
 type Target interface {
 	// String is the target's name in the result.
 	String() string
 	// addTo appends the target to a draft, or notes why the selected model has none.
-	addTo(d *draft, full *core.Model) error
+	addTo(d *draft) error
 }
 
 // scalar is a target as a combination of the selected model's coefficients.
@@ -29,6 +29,11 @@ type scalar struct {
 	k    core.Contrast
 	// prediction is set for a mixed parameter.
 	prediction *prediction
+	// point is set, in place of k, for a point of a smooth.
+	point *point
+	// step is set if the estimate is not the fit's k'β. It is the change of the
+	// response that adds a standard error to the estimate.
+	step []float64
 }
 
 // wald estimates the target as if the model had been fixed in advance.
@@ -48,12 +53,12 @@ type Coefficient string
 
 func (c Coefficient) String() string { return string(c) }
 
-func (c Coefficient) addTo(d *draft, full *core.Model) error {
-	name, err := coefficientName(full, string(c))
+func (c Coefficient) addTo(d *draft) error {
+	name, err := d.coefficientName(string(c))
 	if err != nil {
 		return err
 	}
-	return Combination{Name: name, Weights: map[string]float64{name: 1}}.addTo(d, full)
+	return Combination{Name: name, Weights: map[string]float64{name: 1}}.addTo(d)
 }
 
 // Combination is a weighted sum of fixed coefficients. One whose term is not
@@ -89,10 +94,10 @@ func (c Combination) String() string {
 }
 
 // contrast states weights in the selected model, and names those that it lacks.
-func (d *draft) contrast(full *core.Model, weights map[string]float64) (k core.Contrast, absent []string, err error) {
+func (d *draft) contrast(weights map[string]float64) (k core.Contrast, absent []string, err error) {
 	selected := d.fit.Model().CoefficientNames()
 	for _, typed := range slices.Sorted(maps.Keys(weights)) {
-		name, err := coefficientName(full, typed)
+		name, err := d.coefficientName(typed)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -109,8 +114,8 @@ func (d *draft) contrast(full *core.Model, weights map[string]float64) (k core.C
 	return k, absent, nil
 }
 
-func (c Combination) addTo(d *draft, full *core.Model) error {
-	k, absent, err := d.contrast(full, c.Weights)
+func (c Combination) addTo(d *draft) error {
+	k, absent, err := d.contrast(c.Weights)
 	switch {
 	case err != nil:
 		return err
@@ -126,8 +131,8 @@ func (c Combination) addTo(d *draft, full *core.Model) error {
 	return nil
 }
 
-func coefficientName(full *core.Model, typed string) (string, error) {
-	names := full.CoefficientNames()
+func (d *draft) coefficientName(typed string) (string, error) {
+	names := d.vocabulary().Coefficients
 	i := core.Match(typed, names)
 	if i < 0 {
 		return "", fmt.Errorf("target: the model has no coefficient %q; %s", typed, suggest.Hint(typed, names))
@@ -136,21 +141,35 @@ func coefficientName(full *core.Model, typed string) (string, error) {
 }
 
 // resolve states the targets in the selected model.
-func (d *draft) resolve(full *core.Model, targets []Target) error {
+func (d *draft) resolve(targets []Target) error {
 	if len(targets) == 0 {
-		for i, name := range d.fit.Model().CoefficientNames() {
-			if name != design.Intercept.Name {
-				d.targets = append(d.targets, scalar{name: name, k: d.fit.Coefficient(i)})
-			}
-		}
+		d.addDefaults()
 	}
 	for _, target := range targets {
 		if target == nil {
 			return errors.New(`a target is nil; write postsel.Coefficient("name")`)
 		}
-		if err := target.addTo(d, full); err != nil {
+		if err := target.addTo(d); err != nil {
 			return err
 		}
 	}
-	return d.predict(full)
+	return d.predict()
+}
+
+// addDefaults adds each coefficient but the intercept, and a test of each smooth.
+func (d *draft) addDefaults() {
+	model := d.fit.Model()
+	names := model.CoefficientNames()
+	for _, i := range model.Parametric() {
+		if names[i] != design.Intercept.Name {
+			d.targets = append(d.targets, scalar{name: names[i], k: d.fit.Coefficient(i)})
+		}
+	}
+	for _, term := range model.Smooths() {
+		if d.testsGroups() {
+			d.groups = append(d.groups, group{name: model.Name(term), term: term})
+		} else {
+			d.note(fmt.Sprintf("For intervals along %s, name it as a postsel.Curve among the targets.", model.Name(term)))
+		}
+	}
 }

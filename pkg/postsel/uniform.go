@@ -56,7 +56,7 @@ func (a Analysis) uniformRule() (selection.Lasso, error) {
 		switch target.(type) {
 		case nil, Coefficient, Combination, *Combination:
 		default:
-			return rule, fmt.Errorf("uniform-lasso intervals are for fixed coefficients and their combinations; for %s, use the conditional or carve method", target)
+			return rule, fmt.Errorf("uniform-lasso intervals are for fixed coefficients and their combinations; for %s, use the conditional method", target)
 		}
 	}
 	for _, term := range a.model().Design().Terms {
