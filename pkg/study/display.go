@@ -137,17 +137,17 @@ func tabulate(caption string, targets bool, names []string, statistics []Statist
 		table.Columns = append(table.Columns, render.Column{Name: name})
 	}
 	for len(statistics) > 0 {
-		first, n := statistics[0], 0
+		first, sizes := statistics[0], []int{}
 		ours, paper := make([]string, len(table.Columns)), make([]string, len(table.Columns))
 		for ; len(statistics) > 0 && sameRow(statistics[0], first); statistics = statistics[1:] {
 			s := statistics[0]
 			j := lead + slices.Index(names, s.Measure)
 			if ours[j], paper[j] = s.cell(), s.publishedCell(); !s.count {
-				n = max(n, s.N)
+				sizes = append(sizes, s.N)
 			}
 		}
 		if ours[0] = first.Method; targets {
-			ours[1], ours[2] = first.Target, strconv.Itoa(n)
+			ours[1], ours[2] = first.Target, span(sizes)
 		}
 		table.Rows = append(table.Rows, ours)
 		if slices.ContainsFunc(paper, func(cell string) bool { return cell != "" }) {
@@ -156,6 +156,18 @@ func tabulate(caption string, targets bool, names []string, statistics []Statist
 		}
 	}
 	return table
+}
+
+// span shows how many values stand behind a row's statistics.
+func span(sizes []int) string {
+	if len(sizes) == 0 {
+		return ""
+	}
+	least, most := slices.Min(sizes), slices.Max(sizes)
+	if least == most {
+		return strconv.Itoa(most)
+	}
+	return fmt.Sprintf("%d–%d", least, most)
 }
 
 // String lays the report out for a terminal.
