@@ -41,7 +41,10 @@ func (e *Expr) String() string {
 	case Number:
 		return strconv.FormatFloat(e.Value, 'g', 15, 64)
 	case Text:
-		return strconv.Quote(e.Text)
+		if strings.Contains(e.Text, `"`) { // text has no escapes, so it cannot hold both kinds of quote
+			return "'" + e.Text + "'"
+		}
+		return `"` + e.Text + `"`
 	case Unary:
 		return e.Text + e.Args[0].String()
 	case Paren:
