@@ -21,7 +21,7 @@ ifneq ($(wildcard ../shared/data/.),)
 export POSTSEL_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: build help setup lab test lint generate notebooks refresh-notebooks dist clean
+.PHONY: build help setup lab test test-long bench studies lint generate notebooks refresh-notebooks dist clean
 
 build: ## build bin/postsel
 	$(GO) build -o $(BIN) ./cmd/postsel
@@ -38,6 +38,17 @@ lab: setup build ## open the notebooks in Jupyter (DIR=folder, ARGS=Jupyter's ar
 test: ## run every test, notebooks included
 	@sh scripts/setup.sh test
 	POSTSEL_OFFLINE=1 $(GO) test ./...
+
+test-long: ## run the long simulations too, which take about an hour
+	@sh scripts/setup.sh test
+	POSTSEL_OFFLINE=1 $(GO) test -tags long -timeout 0 ./...
+
+studies: build ## run every simulation study at its paper's size, into build/studies
+	@sh scripts/studies.sh
+
+bench: setup build ## time R's packages and postsel on the same inputs
+	@sh scripts/setup.sh bench
+	$(GO) run ./internal/bench
 
 lint: bin/.golangci-lint-$(LINT_VERSION) ## run golangci-lint
 	bin/golangci-lint run --allow-parallel-runners ./...

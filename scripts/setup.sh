@@ -4,6 +4,7 @@
 #   setup.sh lab        JupyterLab or Notebook
 #   setup.sh notebooks  nbconvert
 #   setup.sh test       both, Jupyter's kernel tests and Chromium
+#   setup.sh bench      R with lme4, lmerTest and gamm4, which only apt supplies
 #
 # It uses Debian's packages where apt-get can run as root, unless
 # POSTSEL_NO_APT is set, and otherwise pip in the virtual environment .venv.
@@ -13,8 +14,9 @@ case ${1:-} in
 lab) needs="server" ;;
 notebooks) needs="nbconvert" ;;
 test) needs="server nbconvert kerneltest browser" ;;
+bench) needs="r" ;;
 *)
-	echo "usage: setup.sh lab|notebooks|test" >&2
+	echo "usage: setup.sh lab|notebooks|test|bench" >&2
 	exit 2
 	;;
 esac
@@ -42,6 +44,7 @@ has() {
 	server) found jupyter-notebook || has_jupyter lab || has_jupyter notebook ;;
 	nbconvert) has_jupyter nbconvert ;;
 	kerneltest) has_module jupyter_kernel_test ;;
+	r) Rscript -e 'library(lmerTest); library(gamm4)' >/dev/null 2>&1 ;;
 	browser) found chromium || found chromium-browser || found google-chrome ;;
 	esac
 }
@@ -55,6 +58,7 @@ missing() {
 		apt:nbconvert) printf ' jupyter-nbconvert python3-ipykernel' ;;
 		apt:kerneltest) printf ' python3-jupyter-kernel-test' ;;
 		apt:browser) printf ' chromium fonts-dejavu-core' ;;
+		apt:r) printf ' r-cran-lmertest r-cran-gamm4' ;;
 		pip:server) printf ' jupyterlab' ;;
 		pip:nbconvert) printf ' nbconvert' ;;
 		pip:kerneltest) printf ' jupyter_kernel_test' ;;
@@ -107,6 +111,9 @@ for need in $needs; do
 	has "$need" && continue
 	if [ "$need" = browser ]; then
 		say "no Chromium or Chrome is on PATH, so the browser test will be skipped"
+	elif [ "$need" = r ]; then
+		say "install R and its packages lmerTest and gamm4, and try again"
+		exit 1
 	else
 		say "still missing after installation:$(missing pip)"
 		exit 1

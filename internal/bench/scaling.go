@@ -1,0 +1,95 @@
+//go:build unix
+
+package main
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/plotutil"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/postsel-go/postsel/internal/atomicfile"
+	"github.com/postsel-go/postsel/pkg/postsel"
+)
+
+// curve is the time of one analysis at several sizes.
+type curve struct {
+	name     string
+	analysis postsel.Analysis
+	sizes    []int
+	// shape turns a size into clusters, rows in each, and covariates.
+	shape func(size int) (int, int, int)
+}
+
+func (b *bench) scaling() error {
+	plot.DefaultFont = font.Font{Typeface: "Liberation", Variant: "Sans"}
+	wide := func(p int) (int, int, int) { return 40, 5, p }
+	byCovariates, err := b.panelOf("Covariates, on 200 rows", []curve{
+		{"all subsets, post-cAIC", postCAIC, []int{4, 6, 8, 11, 14}, wide},
+		{"backward, conditional", conditional, []int{4, 10, 30, 60, 100}, wide},
+		{"uniform lasso", uniform, []int{4, 10, 20, 30, 100}, wide},
+		{"lasso, carving", carved, []int{4, 10, 30, 100, 250}, wide},
+		{"lasso, splitting", split, []int{4, 10, 30, 100, 250}, wide},
+	})
+	if err != nil {
+		return err
+	}
+	rows := []int{200, 1000, 10_000, 100_000, 1_000_000}
+	byRows, err := b.panelOf("Rows, with 6 covariates: backward, conditional", []curve{
+		{"40 groups", conditional, rows, func(n int) (int, int, int) { return 40, n / 40, 6 }},
+		{"a group for every 5 rows", conditional, rows, func(n int) (int, int, int) { return n / 5, 5, 6 }},
+	})
+	if err != nil {
+		return err
+	}
+	canvas := vgsvg.New(10*vg.Inch, 4*vg.Inch)
+	tiles := plot.Align([][]*plot.Plot{{byCovariates, byRows}}, draw.Tiles{Rows: 1, Cols: 2, PadX: vg.Centimeter, PadRight: vg.Centimeter}, draw.New(canvas))
+	byCovariates.Draw(tiles[0][0])
+	byRows.Draw(tiles[0][1])
+	if err := os.MkdirAll(filepath.Dir(b.figure), 0o755); err != nil {
+		return err
+	}
+	return atomicfile.Write(b.figure, func(w io.Writer) error {
+		_, err := canvas.WriteTo(w)
+		return err
+	})
+}
+
+func (b *bench) panelOf(label string, curves []curve) (*plot.Plot, error) {
+	p := plot.New()
+	p.X.Label.Text, p.Y.Label.Text = label, "Seconds on one core"
+	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, plot.LogTicks{Prec: -1}, plot.LogTicks{Prec: -1}
+	p.Legend.Top, p.Legend.Left = true, true
+	p.Add(plotter.NewGrid())
+	for i, c := range curves {
+		var points plotter.XYs
+		for _, size := range c.sizes {
+			table, err := simulated(c.shape(size))
+			if err != nil {
+				return nil, err
+			}
+			took, err := b.analyse(c.analysis, table)
+			if err != nil {
+				return nil, err
+			}
+			points = append(points, plotter.XY{X: float64(size), Y: took.Seconds()})
+		}
+		line, marks, err := plotter.NewLinePoints(points)
+		if err != nil {
+			return nil, err
+		}
+		// Shapes and dashes tell the curves apart, so no colour is needed.
+		line.Dashes, marks.Shape = plotutil.Dashes(i), plotutil.Shape(i)
+		p.Add(line, marks)
+		p.Legend.Add(c.name, line, marks)
+	}
+	p.Y.Min, p.Y.Max = 1e-4, 1000 // leaves room for the legend
+	return p, nil
+}
