@@ -188,7 +188,7 @@ func (r Best) newDefence(ctx context.Context, full *core.Model, expected core.Te
 		return nil, err
 	}
 	slices.SortFunc(all, byScore)
-	if first := all[0]; first.failure != nil || first.model.Terms() != expected {
+	if first := all[0]; math.IsInf(first.Value, 1) || first.model.Terms() != expected {
 		return d, nil
 	}
 	d.holder = all[0].index
