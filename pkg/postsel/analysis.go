@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"sync"
 
@@ -76,6 +75,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	}
 	result.analysis = a
 	a.Adjust.apply(result)
+	result.noteOutside()
 	return result, nil
 }
 
@@ -83,9 +83,18 @@ func (a Analysis) model() *core.Model { return (*core.Model)(a.Model) }
 
 // ours reports whether the rule is known to be deterministic, to read the
 // response from its model, and to make good use of core.Model.Expected.
-func (a Analysis) ours() bool {
-	rule := reflect.TypeOf(a.Rule)
-	return rule.Kind() == reflect.Struct && rule.PkgPath() == reflect.TypeFor[selection.Backward]().PkgPath()
+func (a Analysis) ours() bool { return ownRule(a.Rule) }
+
+func ownRule(rule selection.Rule) bool {
+	switch r := rule.(type) {
+	case selection.Backward, selection.Forward, selection.Best, selection.Lasso:
+		return true
+	case selection.Stages:
+		return ownRule(r.First) && ownRule(r.Then)
+	case selection.Tournament:
+		return !slices.ContainsFunc(r.Rounds, func(round selection.Round) bool { return !ownRule(round.Rule) })
+	}
+	return false
 }
 
 // apply runs the rule once.
@@ -98,7 +107,7 @@ func (a Analysis) apply(ctx context.Context, model *core.Model) (chosen *selecti
 		return err
 	})
 	if err == nil && (chosen == nil || !model.Shares((*core.Model)(chosen.Model))) {
-		err = errors.New("the rule must choose a model made by Sub from the one it was given")
+		err = errors.New("the rule must choose a model made from the one it was given")
 	}
 	return chosen, err
 }

@@ -159,6 +159,20 @@ func (d *draft) noteLong(sets []truncnorm.Set) {
 	}
 }
 
+// noteOutside explains the intervals that lie to one side of their estimates.
+func (r *Result) noteOutside() {
+	var outside []string
+	for _, row := range r.Intervals {
+		if row.Estimate < row.Lower || row.Estimate > row.Upper {
+			outside = append(outside, row.Term)
+		}
+	}
+	if outside != nil {
+		r.Notes = append(r.Notes, "An interval does not contain its estimate: "+suggest.List(outside)+". That is no error. The estimate is near an edge "+
+			"of the values that give this choice, so selection has biased it, and only the interval allows for that.")
+	}
+}
+
 // noteFewDF warns when treating a standard error as known costs more than two points of coverage.
 func (d *draft) noteFewDF() {
 	var few []string

@@ -153,3 +153,13 @@ func TestInterruptOnACurve(t *testing.T) {
 		}
 	}
 }
+
+// A rule that keeps z only just puts its estimate at the very edge of its set.
+func TestAnIntervalBesideItsEstimateIsExplained(t *testing.T) {
+	model := wavyModel(t, "y ~ z + (1 | g)", lmm.Options{})
+	p := run(t, postsel.Analysis{Model: model, Method: postsel.Naive{}}).Intervals[0].P
+	result := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Alpha: 1.005 * p}})
+	if row := result.Intervals[0]; row.Upper >= row.Estimate || !strings.Contains(result.String(), "does not contain its estimate") {
+		t.Error(result)
+	}
+}

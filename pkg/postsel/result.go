@@ -64,7 +64,8 @@ type Interval struct {
 	NaiveLower, NaiveUpper, NaiveP float64
 	// TruncationSet holds the values of the estimate at which the rule makes the
 	// same choice. It is searched as far as it can change P or a limit, and
-	// continued from there. It is nil for a method that has none.
+	// continued from there. After Carve they are values of the noisy estimate.
+	// It is nil for a method that has none.
 	TruncationSet []Range
 	// MonteCarloSE is the larger of the limits' standard errors, for a method
 	// that finds them by simulation, and zero otherwise.
