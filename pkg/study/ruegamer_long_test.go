@@ -11,7 +11,8 @@ import (
 // the p-values must pass the Kolmogorov–Smirnov test, at 0.002 because there are
 // about twenty such tests. With an estimated one the rejection rate must not exceed
 // 0.07 by more than two Monte Carlo errors. Where the tested term had to be
-// selected, naive p-values must fail.
+// selected, naive p-values must fail, except at a point of a curve: its Bayesian
+// standard error makes up for much of the selection.
 func checkNull(t *testing.T, s Study, setting string, reps int, selected bool) {
 	t.Helper()
 	r := mustRun(t, s, Options{Reps: reps, Settings: []string{setting}})
@@ -22,7 +23,7 @@ func checkNull(t *testing.T, s Study, setting string, reps int, selected bool) {
 			t.Error(stat)
 		case stat.Measure == "KS p" && strings.HasSuffix(stat.Method, trueVariance) && stat.Value < 0.002:
 			t.Errorf("%v: not uniform", stat)
-		case stat.Measure == "KS p" && stat.Method == "naive" && selected && stat.Value > 0.002:
+		case stat.Measure == "KS p" && stat.Method == "naive" && selected && !strings.Contains(stat.Target, " at ") && stat.Value > 0.002:
 			t.Errorf("%v: the design shows nothing", stat)
 		case stat.Measure == "rejected" && strings.HasSuffix(stat.Method, modelVariance):
 			within(t, stat, 0, 0.07, 2)

@@ -54,11 +54,11 @@ func PValues(report *study.Report, methods ...string) *Figure {
 		f.legend(method, seriesPen(i), keyLine)
 	}
 	for _, title := range titles {
-		p := f.newPanel("Uniform quantile", "P-value")
+		p := f.newPanel("", "P-value")
 		p.x.fix(0, 1)
 		p.y.fix(0, 1)
 		n := len(slices.MinFunc(samples[title], func(a, b study.Statistic) int { return len(a.Sample) - len(b.Sample) }).Sample)
-		p.title = fmt.Sprintf("%s (n = %d)", title, n)
+		p.title, p.x.label = title, fmt.Sprintf("Uniform quantile (n = %d)", n)
 		reach := 1.358 / (math.Sqrt(float64(n)) + 0.12 + 0.11/math.Sqrt(float64(n))) // Stephens (1970)
 		p.band([]float64{0, 1}, []float64{-reach, 1 - reach}, []float64{reach, 1 + reach}, faded(ink, 0.1))
 		p.line([]float64{0, 1}, []float64{0, 1}, reference)

@@ -21,7 +21,7 @@ func TestPValues(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	expectWritten(t, PValues(report), "Simulated data", "null / x (n = 80)", "valid", "hasty", "95% of the time")
+	expectWritten(t, PValues(report), "Simulated data", "null / x", "(n = 80)", "valid", "hasty", "95% of the time")
 	if strings.Contains(PValues(report, "valid").SVG(), "hasty") {
 		t.Error("a method that was not named is drawn")
 	}
