@@ -103,8 +103,17 @@ func (w *Writer) Model(m *core.Model) {
 	}
 }
 
-// Rule says how the model was chosen, given the rule's own description, and what was chosen.
-func (w *Writer) Rule(rule, selected string) {
+// Rule says how the model was chosen from full, given the rule's own description, and what was chosen.
+func (w *Writer) Rule(full *core.Model, rule, selected string) {
+	// A cAIC that names no correction takes the one that suits the candidates.
+	// Listed ones may differ in their random terms, so theirs is left unnamed.
+	correction := "Kubokawa"
+	if len(full.Smooths()) > 0 || full.Design().Strata != nil {
+		correction = "Greven–Kneib"
+	}
+	for _, set := range []string{"all subsets", "nested models"} {
+		rule = strings.ReplaceAll(rule, "cAIC among "+set, "cAIC ("+correction+") among "+set)
+	}
 	w.seeded = strings.Contains(rule, "(seed ")
 	var works []Work
 	for _, known := range ruleWorks {

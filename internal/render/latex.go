@@ -11,9 +11,11 @@ import (
 
 const (
 	// mostFloatRows fill a page. A float cannot break, so further rows would be lost.
-	mostFloatRows = 36
+	mostFloatRows = 30
 	// widestSmall is the number of characters that fit across an article in \small.
 	widestSmall = 80
+	// latexSpacing narrows a table, and keeps powers of ten clear of its rules.
+	latexSpacing = `\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.2}`
 )
 
 // LaTeX lays the page out as a piece of a document, without a final newline. It
@@ -46,7 +48,7 @@ func (p Page) LaTeX() string {
 		paragraphs(notePrefix, p.Notes)
 		return strings.TrimSuffix(b.String(), "\n")
 	case rows > mostFloatRows:
-		fmt.Fprintf(&b, "%% Needs \\usepackage{longtable}.\n\\begingroup%s\\setlength{\\tabcolsep}{4pt}\n", size)
+		fmt.Fprintf(&b, "%% Needs \\usepackage{longtable}.\n\\begingroup%s\n", size+latexSpacing)
 		for i, t := range p.Tables {
 			fmt.Fprintf(&b, "\\begin{longtable}{%s}\n", t.alignment())
 			if i == 0 && caption != "" {
@@ -59,7 +61,7 @@ func (p Page) LaTeX() string {
 		if caption != "" {
 			fmt.Fprintf(&b, "\\caption{%s}\n", caption)
 		}
-		fmt.Fprintf(&b, "%s\\setlength{\\tabcolsep}{4pt}\n", size)
+		b.WriteString(size + latexSpacing + "\n")
 		for _, t := range p.Tables {
 			// The box centres a table that is wider than the text.
 			fmt.Fprintf(&b, "\\medskip\\noindent\\makebox[\\linewidth]{\\begin{tabular}{%s}\n%s%s\\end{tabular}}\\par\n",

@@ -114,6 +114,7 @@ func TestParagraphCoversEveryRuleAndMethod(t *testing.T) {
 		{selection.Best{Criterion: selection.AIC{}}, naive, []string{"Akaike 1974"}},
 		{selection.Best{Criterion: selection.OBSP{}}, naive, []string{"Sugasawa et al. 2019"}},
 		{selection.Best{Criterion: selection.CAIC{Correction: selection.GrevenKneib}}, naive, []string{"Greven and Kneib 2010"}},
+		{selection.Stages{First: selection.Lasso{}, Then: selection.Backward{}}, naive, []string{"Tibshirani 1996", ", then backward"}},
 		{own, naive, []string{"a custom rule, which gave y ~ x1 + (1 | g)."}},
 	} {
 		result, err := postsel.Analysis{Model: model, Rule: c.rule, Method: c.method, Level: 0.9, Adjust: postsel.Holm}.Run(t.Context())

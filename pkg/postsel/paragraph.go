@@ -28,7 +28,7 @@ func (r *Result) Paragraph() Paragraph {
 	model := r.analysis.model()
 	w.Data(model)
 	w.Model(model)
-	w.Rule(r.Rule, r.selectedFormula())
+	w.Rule(model, r.Rule, r.selectedFormula())
 	if model.ML() {
 		w.Say("The rule used maximum likelihood fits.")
 	}
