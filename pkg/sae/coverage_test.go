@@ -106,6 +106,26 @@ func TestMeansFromWeightsCarryTheirError(t *testing.T) {
 	exact.check(t, "without it", 0.75, 0.87) // 2Φ(1.96 / √2.2) − 1 = 0.81
 }
 
+// With four areas P(|t₃| < 1.96) = 0.855, and 1,000 samples give a standard error of 0.011.
+func TestFewAreasGetANoteWithTheirCoverage(t *testing.T) {
+	w := newWorld([]int{0, 10, 10, 10, 10}, 1, 1, 100)
+	model, population := w.model(), w.population()
+	var unsampled tally
+	for rep := range 1000 {
+		y, effects := w.draw(seeded.New(1, "few areas", rep))
+		got := run(t, Analysis{Model: must(model.WithResponse(at(y, w.sampled))), Population: population})
+		if !hasNote(got.Notes, "4 sampled areas") || !hasNote(got.Notes, "about 86%") {
+			t.Fatal(got)
+		}
+		got.Areas = got.Areas[:1]
+		unsampled.add(got, []float64{w.means(w.mean)[0] + effects[0]})
+	}
+	unsampled.check(t, "an unsampled area", 0.82, 0.89)
+	if got := run(t, Analysis{Model: newWorld(slices.Repeat([]int{5}, 30), 0, 1, 1).model()}); hasNote(got.Notes, "poorly known") {
+		t.Error(got)
+	}
+}
+
 func TestMemoryIsLinearInTheAreas(t *testing.T) {
 	allocated := func(areas int, a Analysis) float64 {
 		w := newWorld(slices.Repeat([]int{2, 5, 3}, areas/3), 2, 1, 1)

@@ -83,8 +83,28 @@ func (d *draft) finish() *Result {
 		d.note(fmt.Sprintf("For %s without a sample, the estimate is the synthetic one, and the MSE includes all the variance between areas.",
 			render.Count(unsampled, "area")))
 	}
+	d.noteFewAreas()
 	if shift, name, ok := logShiftOf(s.design.Formula.Response); ok {
 		d.Original = d.original(shift, name)
 	}
 	return d.Result
+}
+
+// noteFewAreas warns if the normal quantile is too small. When the variance
+// between areas dominates, an unsampled area's error over its √MSE follows a t
+// distribution, on the sampled areas less the columns that are constant in each.
+func (d *draft) noteFewAreas() {
+	s := d.survey
+	sampled := len(s.design.Random[0].Levels)
+	df := sampled
+	for _, j := range s.places((*core.Model)(d.Fit.Model())) {
+		if !s.varies(s.x[j]) {
+			df--
+		}
+	}
+	if coverage := 1 - 2*(distuv.StudentsT{Sigma: 1, Nu: float64(max(1, df))}).CDF(-d.z); coverage < s.Level-0.02 {
+		d.note(fmt.Sprintf("With %s, the variance between areas is poorly known, and the intervals may be too short. "+
+			"Those for a regression part or an unsampled area may cover only about %s.",
+			render.Count(sampled, "sampled area"), render.Percent(math.Round(100*coverage)/100)))
+	}
 }
