@@ -156,6 +156,9 @@ func TestFayHerriotWithEveryMethod(t *testing.T) {
 		if !(first.MSE > 0 && first.MSE < 1.5*0.5 && last.MSE > first.MSE) || last.N != 0 || last.Estimate != last.Synthetic || !(last.Lower < last.Upper) {
 			t.Error(got)
 		}
+		if hasNote(got.Notes, "refitted geometry") != (got.Method == "post-caic") {
+			t.Errorf("%s has the notes %q; only post-cAIC changes its geometry, and must say so", got.Method, got.Notes)
+		}
 	}
 }
 

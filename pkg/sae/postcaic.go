@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"strings"
 
 	"github.com/postsel-go/postsel/internal/design"
 	"github.com/postsel-go/postsel/pkg/postsel"
@@ -75,6 +76,11 @@ func (p PostCAIC) estimate(ctx context.Context, s *survey) (*draft, error) {
 	}.Run(ctx)
 	if err != nil {
 		return nil, err
+	}
+	for _, note := range result.Notes { // the others repeat ours, or concern the stand-in targets
+		if strings.Contains(note, "geometry") {
+			d.note(note)
+		}
 	}
 	for k, interval := range result.Intervals {
 		row, g, half := &d.Areas[open[k]], d.parts[open[k]], (interval.Upper-interval.Lower)/2
