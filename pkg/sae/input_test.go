@@ -187,6 +187,17 @@ func TestResultsIgnoreWorkersAndUnits(t *testing.T) {
 	}
 }
 
+func TestSyntheticIntervalsIgnoreTheSizes(t *testing.T) {
+	w := newWorld(unequal, 1, 0.25, 1)
+	sample := must(w.sample.Derive("income", func(r frame.Row) float64 { return math.Exp(r.Float("y")) }))
+	a := Analysis{Model: must(lmm.New(sample, "log(income)"+allTerms, lmm.Options{})), Population: w.population(), Synthetic: true}
+	want := run(t, a).Original
+	a.Size = "N"
+	for i, got := range run(t, a).Original.Areas {
+		near(t, "the upper limit with sizes", got.Upper, want.Areas[i].Upper, 1e-12)
+	}
+}
+
 func TestLookalikeAreasGetANote(t *testing.T) {
 	sample := table("area,y\nA Coruña,1\nA Coruña,2\na coruna,4\na coruna,6\nLugo,3\nLugo,9\n")
 	got := run(t, Analysis{Model: must(lmm.New(sample, "y ~ (1 | area)", lmm.Options{}))})

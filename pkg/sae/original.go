@@ -58,7 +58,7 @@ func (d *draft) original(shift float64, name string) *Result {
 		if row.Direct, row.DirectSE = s.direct(a, y); s.design.Known {
 			row.DirectSE *= row.Direct + shift // the delta method
 		}
-		whole, _ := spread.logFactor(a, math.Inf(1))
+		whole, wholeVariance := spread.logFactor(a, math.Inf(1))
 		row.Synthetic = math.Exp(log.Synthetic+p.between/2+whole) - shift
 		rest, known := 1-a.f, a.f*means[i]
 		if rest == 0 {
@@ -67,8 +67,7 @@ func (d *draft) original(shift float64, name string) *Result {
 		}
 		factor, variance := spread.logFactor(a, rest*a.size)
 		if s.Synthetic {
-			factor = whole + p.between/2
-			variance += s.betweenVariance(p) / 4
+			factor, variance = whole+p.between/2, wholeVariance+s.betweenVariance(p)/4
 		}
 		centre := (log.Estimate - a.f*d.sampleMeans[i]) / rest
 		limit := func(z float64) float64 {
