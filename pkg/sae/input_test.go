@@ -55,6 +55,7 @@ func TestBadInput(t *testing.T) {
 		`there is no such table`:             {Size: "N"},
 		`leave out the population table`:     {Census: table(good), Population: table(good)},
 		`name the weights`:                   {ExactMeans: true},
+		`these come from a table`:            {ExactMeans: true, Weights: "w", Population: table(good)},
 		`the level is 95`:                    {Level: 95},
 		`at least 20 draws`:                  {Method: Bootstrap{Draws: -1}},
 		`after selection by cAIC only`:       {Method: PostCAIC{}},

@@ -117,6 +117,8 @@ func (s *survey) checkOptions() error {
 		return errors.New("a Fay–Herriot model has a row for each area and no units, so leave out the size, the census and the weights")
 	case s.ExactMeans && s.Weights == "":
 		return errors.New("exact means concern the means that survey weights estimate; name the weights, or leave the option out")
+	case s.ExactMeans && (s.Population != nil || s.Census != nil):
+		return errors.New("exact means concern the means that survey weights estimate, but these come from a table; leave the option out")
 	}
 	return nil
 }
