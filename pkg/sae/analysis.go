@@ -75,7 +75,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	if a.Level = cmp.Or(a.Level, 0.95); !(a.Level > 0 && a.Level < 1) {
 		return nil, fmt.Errorf("the level is %g; it must lie between 0 and 1, such as 0.95", a.Level)
 	}
-	if a.Method == nil {
+	if a.Rule = byValue(a.Rule); a.Method == nil {
 		a.Method = methodAfter(a.Rule)
 	}
 	s, err := newSurvey(a)

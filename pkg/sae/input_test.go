@@ -207,6 +207,19 @@ func TestLookalikeAreasGetANote(t *testing.T) {
 	}
 }
 
+func TestPointersToRulesGetTheSameMethod(t *testing.T) {
+	model := smallModel("x + (1 | area)")
+	for want, rule := range map[string]selection.Rule{
+		"post-cAIC":              &selection.Best{},
+		"post-OBSP":              selection.Best{Criterion: &selection.OBSP{}},
+		"bootstrap after CScAIC": &selection.Best{Criterion: &selection.CScAIC{}},
+	} {
+		if got := run(t, Analysis{Model: model, Rule: rule}).Name(); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
 func TestLogShiftRecoversTheShift(t *testing.T) {
 	w := newWorld(slices.Repeat([]int{200}, 20), 0, 0.25, 1)
 	for _, shift := range []float64{400, -400} {

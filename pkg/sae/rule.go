@@ -1,6 +1,7 @@
 package sae
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,6 +12,27 @@ import (
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
+
+// byValue follows a pointer to a selection.Best, and to its criterion, so that
+// each is known for what it is.
+func byValue(rule selection.Rule) selection.Rule {
+	best, ok := rule.(selection.Best)
+	if pointer, is := rule.(*selection.Best); is && pointer != nil {
+		best, ok = *pointer, true
+	}
+	if !ok {
+		return rule
+	}
+	switch c := best.Criterion.(type) {
+	case *selection.CAIC:
+		best.Criterion = *cmp.Or(c, &selection.CAIC{})
+	case *selection.CScAIC:
+		best.Criterion = *cmp.Or(c, &selection.CScAIC{})
+	case *selection.OBSP:
+		best.Criterion = selection.OBSP{}
+	}
+	return best
+}
 
 // criterionOf returns the criterion of a selection.Best, and nil for any other rule.
 func criterionOf(rule selection.Rule) selection.Criterion {
