@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -135,6 +136,10 @@ func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args 
 		return err
 	}
 	if a.Model, err = lmm.New(sample, args[1], lmm.Options{KnownVariances: f.variances}); err != nil {
+		if strings.Contains(err.Error(), "one row per group") { // whose advice is to drop the areas
+			return errors.New("every area has one row, so the variances between and within areas cannot be told apart; " +
+				"if the rows are direct estimates, name the column of their sampling variances with --known-variances")
+		}
 		return err
 	}
 	if f.population != "" {

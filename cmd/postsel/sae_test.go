@@ -102,3 +102,10 @@ func TestSAERefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestSAEPointsDirectEstimatesToFayHerriot(t *testing.T) {
+	areas := areaFile(t, "a,y,x\n1,1,1\n2,3,2\n3,4,1\n4,7,3\n5,2,2\n")
+	if got := invoke(t, "sae", areas, "y ~ x + (1 | a)", "--population", areas); got.status != exitError || !strings.Contains(got.stderr, "--known-variances") {
+		t.Errorf("got %+v", got)
+	}
+}
