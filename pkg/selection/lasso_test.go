@@ -199,6 +199,20 @@ func TestLassoRerunsAgreeWithFreshRuns(t *testing.T) {
 	}
 }
 
+func TestLassoIgnoresTheOrderOfRows(t *testing.T) {
+	const formula = "y ~ . + (1 | id)"
+	table := lassoTable(t, 120, 12)
+	shuffled := lassoOK(table.Rows(seeded.New(1, "shuffle").Perm(120)))(t)
+	for _, rule := range lassoRules {
+		for rule.Seed = range 4 {
+			a, b := lassoOn(t, rule, table, formula), lassoOn(t, rule, shuffled, formula)
+			if ratio := a.LassoPath().Penalty / b.LassoPath().Penalty; !slices.Equal(a.Terms(), b.Terms()) || !(math.Abs(ratio-1) < 1e-4) {
+				t.Errorf("%s: %v, but %v after shuffling; the penalties' ratio is %g", rule, a.Terms(), b.Terms(), ratio)
+			}
+		}
+	}
+}
+
 func TestLassoWithDuplicateAndConstantColumns(t *testing.T) {
 	table := lassoTable(t, 60, 80)
 	x1, sum := lassoOK(table.Column("x1"))(t).Floats(), lassoOK(table.Column("x4"))(t).Floats()

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/combin"
 
@@ -138,51 +137,20 @@ func (r *lassoRun) crossValidate(ctx context.Context, c *lassoChoice, ratios cor
 
 // dealFolds deals the independent clusters at random, and returns each fold's rows.
 func dealFolds(model *core.Model, count, seed int) ([][]int, error) {
-	clusters := linkedRows(model)
+	unit, clusters := model.Design().IndependentUnits()
 	switch {
-	case len(clusters) < 2:
+	case clusters < 2:
 		return nil, fmt.Errorf("cross-validation holds out whole clusters, but the random terms link all %d rows into one, "+
 			"as crossed factors do; tune the lasso by BIC, or leave Tune out", model.Len())
-	case count > len(clusters):
+	case count > clusters:
 		return nil, fmt.Errorf("the lasso's Folds is %d, but there are only %s to hold out; use fewer folds",
-			count, render.Count(len(clusters), "cluster"))
+			count, render.Count(clusters, "cluster"))
 	}
-	folds := make([][]int, min(cmp.Or(count, defaultFolds), len(clusters)))
-	for i, cluster := range seeded.New(seed, "lasso folds").Perm(len(clusters)) {
-		folds[i%len(folds)] = append(folds[i%len(folds)], clusters[cluster]...)
+	folds := make([][]int, min(cmp.Or(count, defaultFolds), clusters))
+	rank := seeded.New(seed, "lasso folds").Perm(clusters)
+	for row, cluster := range unit {
+		fold := rank[cluster] % len(folds)
+		folds[fold] = append(folds[fold], row)
 	}
 	return folds, nil
-}
-
-// linkedRows returns the smallest sets of rows that share no random effect.
-func linkedRows(model *core.Model) (clusters [][]int) {
-	parent := make([]int, model.Len())
-	for row := range parent {
-		parent[row] = row
-	}
-	root := func(row int) int {
-		for parent[row] != row {
-			row, parent[row] = parent[row], parent[parent[row]]
-		}
-		return row
-	}
-	for _, random := range model.Design().Random {
-		first := slices.Repeat([]int{-1}, len(random.Levels))
-		for row, level := range random.Codes {
-			if first[level] < 0 {
-				first[level] = row
-			}
-			a, b := root(row), root(first[level])
-			parent[max(a, b)] = min(a, b)
-		}
-	}
-	place := make([]int, len(parent))
-	for row := range parent {
-		if root(row) == row {
-			place[row], clusters = len(clusters), append(clusters, nil)
-		}
-		at := place[root(row)]
-		clusters[at] = append(clusters[at], row)
-	}
-	return clusters
 }
