@@ -112,7 +112,22 @@ func (d *draft) resample(ctx context.Context, b Bootstrap, correct bool, estimat
 			row.MonteCarloSE = d.z * math.Sqrt(squares/(batches*(batches-1))/(4*row.MSE))
 		}
 	}
+	if truth.between == 0 {
+		d.keepToSecondOrder()
+	}
 	return nil
+}
+
+// keepToSecondOrder raises each MSE to the second-order one. Draws without area
+// effects cannot show the cost of wrongly estimating their variance as zero, but g3 does.
+func (d *draft) keepToSecondOrder() {
+	for i, g := range d.parts {
+		if least := g.secondOrder(); d.Areas[i].MSE < least {
+			d.setNormal(i, least)
+			d.Areas[i].MonteCarloSE = 0
+		}
+	}
+	d.note("The full model has no variance between areas for the bootstrap to draw from, so each MSE is at least the second-order one.")
 }
 
 // refit repeats the selection and the estimation on another response.

@@ -126,6 +126,27 @@ func TestFewAreasGetANoteWithTheirCoverage(t *testing.T) {
 	}
 }
 
+// A variance of 0.05 is estimated as zero in about a third of the samples, where the
+// plain bootstrap covers 74% of the time. Each coverage has a standard error of about 0.005.
+func TestCoverageWithASmallVarianceBetweenAreas(t *testing.T) {
+	w := newWorld(slices.Repeat([]int{5}, 30), 0, 1, 0.05)
+	model, obsp := w.model(), selection.Best{Criterion: selection.OBSP{}, Keep: []string{"x2", "x3", "x4"}}
+	var naive, bootstrap, post tally
+	for rep := range 300 {
+		y, truth := w.draw(seeded.New(1, "small variance", rep))
+		for i, mean := range w.means(w.mean) {
+			truth[i] += mean
+		}
+		m := must(model.WithResponse(y))
+		naive.add(run(t, Analysis{Model: m}), truth)
+		bootstrap.add(run(t, Analysis{Model: m, Method: Bootstrap{Draws: 40, Seed: rep}}), truth)
+		post.add(run(t, Analysis{Model: m, Rule: obsp, Method: PostOBSP{Draws: 40, Seed: rep}}), truth)
+	}
+	naive.check(t, "naive", 0.935, 0.98)
+	bootstrap.check(t, "bootstrap", 0.91, 0.98)
+	post.check(t, "post-OBSP", 0.91, 0.98)
+}
+
 func TestMemoryIsLinearInTheAreas(t *testing.T) {
 	allocated := func(areas int, a Analysis) float64 {
 		w := newWorld(slices.Repeat([]int{2, 5, 3}, areas/3), 2, 1, 1)

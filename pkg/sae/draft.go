@@ -45,7 +45,7 @@ func (s *survey) newDraft(fit *core.Fit, chosen *selection.Selection) *draft {
 		a, row := &s.areas[i], &d.Areas[i]
 		row.Name, row.N = a.name, len(a.rows)
 		row.Direct, row.DirectSE = s.direct(a, d.y)
-		d.setNormal(i, g.g1+g.g2+2*g.g3+g.means)
+		d.setNormal(i, g.secondOrder())
 		row.NaiveLower, row.NaiveUpper = row.Lower, row.Upper
 	}
 	return d

@@ -88,6 +88,8 @@ type mseParts struct {
 	means float64
 }
 
+func (g mseParts) secondOrder() float64 { return g.g1 + g.g2 + 2*g.g3 + g.means }
+
 func (s *survey) mseParts(fit *core.Fit, p predictor) []mseParts {
 	places := s.places(fit.Model())
 	coefficients := make([]core.Contrast, len(places))
