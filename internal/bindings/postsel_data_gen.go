@@ -16,6 +16,7 @@ func init() {
 			Name: "data",
 			Path: "github.com/postsel-go/postsel/data",
 			Deps: map[string]string{
+				"encoding/json": "json",
 				"github.com/postsel-go/postsel/pkg/frame": "frame",
 				"gonum.org/v1/gonum/blas":                 "blas",
 				"gonum.org/v1/gonum/blas/blas64":          "blas64",

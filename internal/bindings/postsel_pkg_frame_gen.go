@@ -16,6 +16,7 @@ func init() {
 			Name: "frame",
 			Path: "github.com/postsel-go/postsel/pkg/frame",
 			Deps: map[string]string{
+				"encoding/json":                  "json",
 				"gonum.org/v1/gonum/blas":        "blas",
 				"gonum.org/v1/gonum/blas/blas64": "blas64",
 				"gonum.org/v1/gonum/mat":         "mat",

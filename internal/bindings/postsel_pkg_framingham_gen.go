@@ -16,7 +16,8 @@ func init() {
 			Name: "framingham",
 			Path: "github.com/postsel-go/postsel/pkg/framingham",
 			Deps: map[string]string{
-				"context": "context",
+				"context":       "context",
+				"encoding/json": "json",
 				"github.com/postsel-go/postsel/pkg/frame":     "frame",
 				"github.com/postsel-go/postsel/pkg/lmm":       "lmm",
 				"github.com/postsel-go/postsel/pkg/postsel":   "postsel",

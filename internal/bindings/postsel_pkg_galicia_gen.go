@@ -16,9 +16,11 @@ func init() {
 			Name: "galicia",
 			Path: "github.com/postsel-go/postsel/pkg/galicia",
 			Deps: map[string]string{
-				"context": "context",
+				"context":       "context",
+				"encoding/json": "json",
 				"github.com/postsel-go/postsel/pkg/frame":     "frame",
 				"github.com/postsel-go/postsel/pkg/lmm":       "lmm",
+				"github.com/postsel-go/postsel/pkg/postsel":   "postsel",
 				"github.com/postsel-go/postsel/pkg/sae":       "sae",
 				"github.com/postsel-go/postsel/pkg/selection": "selection",
 				"gonum.org/v1/gonum/blas":                     "blas",

@@ -16,7 +16,8 @@ func init() {
 			Name: "lmm",
 			Path: "github.com/postsel-go/postsel/pkg/lmm",
 			Deps: map[string]string{
-				"context": "context",
+				"context":       "context",
+				"encoding/json": "json",
 				"github.com/postsel-go/postsel/pkg/frame": "frame",
 				"gonum.org/v1/gonum/blas":                 "blas",
 				"gonum.org/v1/gonum/blas/blas64":          "blas64",

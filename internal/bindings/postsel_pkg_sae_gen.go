@@ -16,7 +16,8 @@ func init() {
 			Name: "sae",
 			Path: "github.com/postsel-go/postsel/pkg/sae",
 			Deps: map[string]string{
-				"context": "context",
+				"context":       "context",
+				"encoding/json": "json",
 				"github.com/postsel-go/postsel/pkg/frame":     "frame",
 				"github.com/postsel-go/postsel/pkg/lmm":       "lmm",
 				"github.com/postsel-go/postsel/pkg/postsel":   "postsel",

@@ -28,9 +28,7 @@ type plan struct {
 }
 
 // plans is keyed by the notebook's name. A notebook need not have one.
-var plans = map[string]plan{
-	"framingham": {offline: []string{"simulated"}},
-}
+var plans = map[string]plan{}
 
 // addPlan lets a notebook keep its plan in the file that has its other tests:
 //
@@ -70,8 +68,12 @@ func copyNotebook(t *testing.T, name, dir string, parameters map[string]string) 
 // data, checks that it succeeded, and returns what its outputs say.
 func execute(t *testing.T, name, data string, parameters map[string]string) string {
 	t.Helper()
-	nbconvert, postsel := jupyterTool(t, "nbconvert"), binary(t)
-	path, env := copyNotebook(t, name, t.TempDir(), parameters), newUser(t, data)
+	return executeFile(t, copyNotebook(t, name, t.TempDir(), parameters), data)
+}
+
+func executeFile(t *testing.T, path, data string) string {
+	t.Helper()
+	nbconvert, postsel, env := jupyterTool(t, "nbconvert"), binary(t), newUser(t, data)
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	defer cancel()
 	for _, args := range [][]string{
