@@ -24,6 +24,9 @@ const (
 	// crowded is the share of its own below which an interaction is stored as
 	// its residual from its margins.
 	crowded = 1e-4
+	// overlap is the multiple of a column, in a redundant one, that is more than
+	// the remainder that collinear allows.
+	overlap = 1e-4
 )
 
 // basis holds well-conditioned columns U that span the same models as the
@@ -159,7 +162,12 @@ func (b *basis) add(recipe design.Column, x []float64, t *term, index int) bool 
 		c.recipe[i].Weight /= c.scale
 	}
 	gram := b.gram.Extend(x)
-	if !b.independent(gram) {
+	if own, overlaps := b.independent(gram); !own {
+		for _, i := range overlaps {
+			if other := b.columns[i].term; other != interceptTerm && other != index {
+				t.Overlaps = append(slices.Clip(t.Overlaps), b.terms[other].Name)
+			}
+		}
 		return false
 	}
 	b.gram, b.columns, t.columns = gram, append(b.columns, c), append(t.columns, j)
@@ -226,16 +234,17 @@ func addPart(parts []mixed.Part, column int, weight float64) []mixed.Part {
 // independent reports whether gram's last column adds to those before it, and
 // extends the factor if so. With more columns than rows some must be
 // combinations of others, so then only a copy of one column is redundant.
-func (b *basis) independent(gram *mixed.Gram) bool {
+// For a redundant column it returns those that it is made of.
+func (b *basis) independent(gram *mixed.Gram) (ok bool, madeOf []int) {
 	j := gram.Len() - 1
 	own := gram.Product(j, j)
 	if b.factor == nil {
 		for i := range j {
 			if shared := gram.Product(i, j); shared*shared > (1-collinear)*own*gram.Product(i, i) {
-				return false
+				return false, []int{i}
 			}
 		}
-		return true
+		return true, nil
 	}
 	row := b.factor[j*b.stride:][:j+1]
 	for i := range j {
@@ -243,8 +252,17 @@ func (b *basis) independent(gram *mixed.Gram) bool {
 	}
 	dense.Forward(b.factor, b.stride, row[:j])
 	rest := own - dense.Dot(row[:j], row)
-	row[j] = math.Sqrt(rest)
-	return rest > collinear*own
+	if rest > collinear*own {
+		row[j] = math.Sqrt(rest)
+		return true, nil
+	}
+	dense.Backward(b.factor, b.stride, row[:j])
+	for i, share := range row[:j] {
+		if math.Abs(share) > overlap {
+			madeOf = append(madeOf, i)
+		}
+	}
+	return false, madeOf
 }
 
 // checkGroups refuses a random effect that the fixed terms absorb completely.

@@ -54,6 +54,12 @@ func (b *basis) addTerm(t term) {
 	if t.ties != nil {
 		t.margins = t.ties
 	}
+	// Without the terms that hold its lost columns, it would not be the term that its name says.
+	for i := range b.terms {
+		if slices.Contains(t.Overlaps, b.terms[i].Name) && !slices.Contains(t.margins, i) {
+			t.margins = append(slices.Clip(t.margins), i)
+		}
+	}
 	for _, margin := range t.margins {
 		b.terms[margin].dependants = append(b.terms[margin].dependants, len(b.terms))
 	}

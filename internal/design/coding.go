@@ -37,6 +37,8 @@ type Term struct {
 	// Baseline is true for the factor that has all its levels in place of an intercept.
 	Baseline bool
 	Smooth   *Smooth
+	// Overlaps names the earlier terms that stand in for columns it has lost as collinear.
+	Overlaps []string
 }
 
 func (d *Design) codeFixed(v *Values) (err error) {

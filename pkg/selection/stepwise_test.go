@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/seeded"
 	"github.com/postsel-go/postsel/internal/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -157,6 +158,29 @@ func TestBadRules(t *testing.T) {
 	} {
 		if _, err := rule.Select(t.Context(), model); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// The second term of each pair loses a column to the first, and is only a part of itself without it.
+func TestATermKeepsThoseThatHoldItsLostColumns(t *testing.T) {
+	for _, pair := range [][2]string{{`I(h == "b")`, "h"}, {"I(g > 10)", "factor(g)"}, {"z", "s(z)"}} {
+		model := referenceModel(t, "features.csv", "y ~ x + "+pair[0]+" + w + "+pair[1])
+		var rows []int
+		for row := 1; row < model.Len(); row++ {
+			rows = append(rows, row)
+		}
+		part, _, err := (*core.Model)(model).OnRows(rows)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, m := range []*lmm.Model{model, (*lmm.Model)(part)} {
+			if _, chosen := pathOf(t, selection.Backward{Alpha: 1e-300, Keep: pair[1:]}, m); !slices.Equal(chosen.Terms(), pair[:]) {
+				t.Errorf("got %q, want %q", chosen.Terms(), pair)
+			}
+			if path, _ := pathOf(t, selection.Backward{Alpha: 1e-300}, m); slices.Index(path, "drop "+pair[0]) < slices.Index(path, "drop "+pair[1]) {
+				t.Errorf("got %q", path)
+			}
 		}
 	}
 }
