@@ -60,7 +60,40 @@ func (d *Design) codeRandom(v *Values) error {
 		}
 	}
 	d.orderRandom()
+	d.noteConfounded()
 	return nil
+}
+
+// noteConfounded warns of an effect that two blocks give to the same groups of
+// rows. The likelihood then depends only on the sum of its two variances.
+func (d *Design) noteConfounded() {
+	for i, b := range d.Random {
+		for _, a := range d.Random[:i] {
+			shared := slices.IndexFunc(a.Effects, func(c Column) bool {
+				return slices.ContainsFunc(b.Effects, func(other Column) bool { return other.Name == c.Name })
+			})
+			if shared >= 0 && a.sameRows(b.Group) {
+				d.Notes = append(d.Notes, fmt.Sprintf("%s and %s group the rows alike, and both have a random %s. "+
+					"Only the sum of the two variances is estimated, and its split is arbitrary; keep one of them.",
+					a.Name, b.Name, a.Effects[shared].Name))
+			}
+		}
+	}
+}
+
+// sameRows reports whether two factors differ only in the names of their levels.
+func (g *Group) sameRows(other *Group) bool {
+	if len(g.Levels) != len(other.Levels) {
+		return false
+	}
+	partner := slices.Repeat([]int{-1}, len(g.Levels))
+	for row, level := range g.Codes {
+		if partner[level] >= 0 && partner[level] != other.Codes[row] {
+			return false
+		}
+		partner[level] = other.Codes[row]
+	}
+	return true
 }
 
 func (d *Design) effects(v *Values, p formula.Part) ([]Column, error) {

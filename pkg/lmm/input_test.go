@@ -191,3 +191,17 @@ func TestFitStopsWhenCancelled(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestConfoundedVariancesAreNoted(t *testing.T) {
+	data := read(t, "inputs/features.csv")
+	data = with(t, data, mapped(t, data, "alias", "g", func(_ int, g float64) float64 { return -g }))
+	for random, want := range map[string]bool{
+		"(1 | g) + (z | g)": true, "(1 | g/alias)": true, "(1 | g) + (1 | alias)": true,
+		"(z || g)": false, "(1 | g) + (0 + z | alias)": false, "(1 | g/h)": false,
+	} {
+		model, err := lmm.New(data, "y ~ z + "+random, lmm.Options{})
+		if err != nil || strings.Contains(model.String(), "arbitrary") != want {
+			t.Errorf("%s: %v, %v", random, model, err)
+		}
+	}
+}
