@@ -137,7 +137,7 @@ func (c *collector) add(r record) error {
 		if j < len(r.fields) {
 			field = r.fields[j]
 		}
-		if len(c.options.Missing) > 0 && slices.Contains(c.options.Missing, field) {
+		if len(c.options.Missing) > 0 && c.isMissing(field, column) {
 			field = ""
 		}
 		if column.add(field, r.line) {
@@ -152,6 +152,24 @@ func (c *collector) add(r record) error {
 		return tooLarge("its distinct texts take", int64(c.wordBytes))
 	}
 	return nil
+}
+
+// isMissing reports whether the user has named a field as missing. A code such
+// as -99 is written -99.00 in a column with decimals. 9.000 may be nine thousand.
+func (c *collector) isMissing(field string, column *store) bool {
+	if slices.Contains(c.options.Missing, field) {
+		return true
+	}
+	mark := strings.LastIndexAny(field, ".,")
+	if mark < 0 || column.as == asText || strings.Trim(field[mark+1:], "0") != "" || !slices.Contains(c.options.Missing, field[:mark]) {
+		return false
+	}
+	_, form := cell.ParseNumber(field)
+	decimal := c.options.Decimal
+	if decimal == "" && c.separator == ',' {
+		decimal = "."
+	}
+	return form != cell.NotNumber && (len(field)-mark != len(".000") || field[mark:mark+1] == decimal)
 }
 
 // fit checks a record's width. In text, a wrong one means that cells have

@@ -104,3 +104,9 @@ func TestNearDuplicateLevels(t *testing.T) {
 	reading("g,n\nMale,1\nmale,2\nNew York,3\nNew  York,4\n").is(t, "g$,n|Male,1|male,2|New York,3|New  York,4",
 		`"Male" and "male"`, `"New York" and "New  York"`)
 }
+
+func TestMissingCodeWithDecimals(t *testing.T) {
+	codes := frame.ReadOptions{Missing: []string{"-99", "9"}}
+	reading("x,n\n-99.0,1\n-99.000,2\n-99.5,3\n-99,4\n", codes).is(t, "x,n|,1|,2|-99.5,3|,4")
+	reading("x;n\n-99,00;1\n1,5;2\n9.000;3\n", codes).is(t, "x,n|,1|1.5,2|9000,3")
+}
