@@ -179,8 +179,17 @@ func (d *Design) readResponse(v *Values) (err error) {
 	if d.Y, err = v.finiteNumbers(d.Formula.Response); err != nil {
 		return fmt.Errorf("the response: %w", err)
 	}
+	if twoValued(d.Y) {
+		d.Notes = append(d.Notes, fmt.Sprintf("The response %s takes only two values. The model is linear with normal errors, "+
+			"not logistic, so its tests and intervals are rough at best.", d.Formula.Response))
+	}
 	d.Offset, err = v.Offset()
 	return err
+}
+
+func twoValued(y []float64) bool {
+	second := slices.IndexFunc(y, func(x float64) bool { return x != y[0] })
+	return second >= 0 && !slices.ContainsFunc(y, func(x float64) bool { return x != y[0] && x != y[second] })
 }
 
 // Read evaluates, on the complete rows of another table, what the given fixed

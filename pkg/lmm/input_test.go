@@ -205,3 +205,13 @@ func TestConfoundedVariancesAreNoted(t *testing.T) {
 		}
 	}
 }
+
+func TestBinaryResponseIsNoted(t *testing.T) {
+	data := read(t, "inputs/features.csv")
+	for response, want := range map[string]bool{"I(y > 0)": true, "z": false} {
+		model, err := lmm.New(data, response+" ~ w + (1 | g)", lmm.Options{})
+		if err != nil || strings.Contains(model.String(), "logistic") != want {
+			t.Errorf("%s: %v, %v", response, model, err)
+		}
+	}
+}
