@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/postsel-go/postsel/internal/formula"
@@ -86,7 +87,7 @@ func (v *Values) categories(e *formula.Expr) (frame.Column, error) {
 func (v *Values) numbers(e *formula.Expr) ([]float64, error) {
 	fail := func(err error) ([]float64, error) { return nil, v.design.Formula.Point(e, err) }
 	switch e.Kind {
-	case formula.Number:
+	case formula.Number, formula.Logical:
 		return slices.Repeat([]float64{e.Value}, v.data.Len()), nil
 	case formula.Text:
 		return fail(errors.New("text cannot be used in arithmetic; a column's name goes in `backticks`"))
@@ -106,7 +107,7 @@ func (v *Values) numbers(e *formula.Expr) ([]float64, error) {
 	switch {
 	case e.Kind == formula.Unary && e.Text == "-":
 		apply = func(x float64) float64 { return -x }
-	case isCall(e, "scale"):
+	case e.Kind == formula.Call && e.Text == "scale":
 		return v.scale(e)
 	case e.Kind == formula.Call:
 		if apply = functions[e.Text]; apply == nil || len(e.Args) != 1 {
@@ -194,6 +195,14 @@ func (v *Values) compareTexts(e *formula.Expr) ([]float64, error) {
 // scale standardises over all rows where its argument is known, as R does.
 // New data get the mean and standard deviation of the original.
 func (v *Values) scale(e *formula.Expr) ([]float64, error) {
+	does := map[string]bool{"center": true, "scale": true}
+	for _, option := range e.Args[1:] {
+		if !does[option.Key] || option.Kind != formula.Logical {
+			return nil, v.design.Formula.Point(option, errors.New("the options of scale() are center = FALSE and scale = FALSE; "+
+				"for numbers of your own write I((x - 40) / 10)"))
+		}
+		does[option.Key] = option.Value == 1
+	}
 	numbers, err := v.numbers(e.Args[0])
 	if err != nil {
 		return nil, err
@@ -201,6 +210,12 @@ func (v *Values) scale(e *formula.Expr) ([]float64, error) {
 	if v.learning {
 		known := slices.DeleteFunc(slices.Clone(numbers), func(x float64) bool { return !finite(x) })
 		mean, sd := stat.MeanStdDev(known, nil)
+		if !does["center"] { // R then divides by the root of Σx²/(n − 1)
+			mean, sd = 0, floats.Norm(known, 2)/math.Sqrt(float64(len(known)-1))
+		}
+		if !does["scale"] {
+			sd = 1
+		}
 		if !(sd > 0) {
 			return nil, v.design.Formula.Point(e, fmt.Errorf("%s is constant, so it cannot be scaled; remove it", e.Args[0]))
 		}

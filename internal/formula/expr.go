@@ -18,6 +18,8 @@ const (
 	Unary
 	Binary
 	Paren
+	// Logical is the value of an option, as in scale(x, scale = FALSE).
+	Logical
 )
 
 // Expr is a node of an R expression.
@@ -45,6 +47,8 @@ func (e *Expr) String() string {
 			return "'" + e.Text + "'"
 		}
 		return `"` + e.Text + `"`
+	case Logical:
+		return e.Text
 	case Unary:
 		return e.Text + e.Args[0].String()
 	case Paren:

@@ -63,7 +63,11 @@ func Parse(source string, columns Columns) (*Formula, error) {
 	for _, side := range []*Expr{response, right} {
 		side.Columns(func(name *Expr) {
 			if err == nil {
-				if name.Text, err = columns.Resolve(name.Text); err != nil {
+				typed := name.Text
+				if name.Text, err = columns.Resolve(typed); err != nil {
+					if typed == "TRUE" || typed == "FALSE" {
+						err = errors.New(`a column of TRUE and FALSE is text, so use it as it is, or compare it with "` + typed + `" in quotes`)
+					}
 					err = f.Point(name, err)
 				}
 			}

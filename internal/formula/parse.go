@@ -26,6 +26,9 @@ var operators = []struct {
 	{"|", 1}, {"&", 2}, {"<", 3}, {">", 3}, {"+", 4}, {"-", 4}, {"*", 5}, {"/", 5}, {":", 7}, {"^", 9},
 }
 
+// logicals are the words that are no column's name when they are an option's value.
+var logicals = map[string]float64{"TRUE": 1, "T": 1, "FALSE": 0, "F": 0}
+
 type parser struct {
 	source string
 	at     int
@@ -211,6 +214,9 @@ func (p *parser) arguments(call *Expr) error {
 		arg, err := p.expression(0)
 		if err != nil {
 			return err
+		}
+		if value, ok := logicals[arg.Text]; ok && arg.Kind == Name && key != "" {
+			arg.Kind, arg.Value = Logical, value
 		}
 		arg.Key = key
 		call.Args = append(call.Args, arg)

@@ -215,3 +215,28 @@ func TestBinaryResponseIsNoted(t *testing.T) {
 		}
 	}
 }
+
+// The columns are those of R's scale(c(1, 2, 6), ...).
+func TestScaleTakesROptions(t *testing.T) {
+	data, err := frame.New(frame.Numbers("y", []float64{1, 5, 2}), frame.Numbers("f", []float64{1, 2, 6}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for term, want := range map[string]float64{
+		"scale(f)": 3 / math.Sqrt(7), "scale(f, scale = F)": 3, "scale(f, center = TRUE, scale = FALSE)": 3,
+		"scale(f, center = FALSE)": 6 / math.Sqrt(20.5),
+	} {
+		x, names, err := mustFit(t, data, "y ~ "+term, lmm.Options{}).Model().Matrix()
+		if err != nil || names[1] != term {
+			t.Fatalf("%s: %q, %v", term, names, err)
+		}
+		near(t, term, x.At(2, 1), want, 1e-12)
+	}
+	for term, want := range map[string]string{
+		"scale(f, center = 40)": "I((x - 40)", "poly(f, 2, raw = TRUE)": "I(x^2)", "I(f == TRUE)": "in quotes",
+	} {
+		if _, err := lmm.New(data, "y ~ "+term, lmm.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", term, err, want)
+		}
+	}
+}
