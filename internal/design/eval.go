@@ -59,7 +59,38 @@ func (v *Values) isFactor(e *formula.Expr) bool {
 	case e.Kind == formula.Paren || isCall(e, "I"):
 		return v.isFactor(e.Args[0])
 	}
-	return isCall(e, "factor", "as.factor") || isComparison(e)
+	return isCall(e, "factor", "as.factor") || isRelevel(e) || isComparison(e)
+}
+
+func isRelevel(e *formula.Expr) bool { return e.Kind == formula.Call && e.Text == "relevel" }
+
+// relevel evaluates relevel(f, ref = "level"). New data take the model's order of levels.
+func (v *Values) relevel(e *formula.Expr) (frame.Column, error) {
+	if len(e.Args) != 2 || e.Args[1].Kind != formula.Text || e.Args[1].Key != "" && e.Args[1].Key != "ref" {
+		return frame.Column{}, v.design.Formula.Point(e, errors.New(`give the reference level in quotes, as in relevel(arm, ref = "placebo")`))
+	}
+	column, err := v.categories(e.Args[0])
+	if err != nil || !v.learning {
+		return column, err
+	}
+	levels, codes := column.Levels()
+	name, texts := e.Args[0].String(), make([]string, len(codes))
+	for i, code := range codes {
+		if code >= 0 {
+			texts[i] = levels[code]
+		}
+	}
+	table, err := frame.New(frame.Texts(name, texts))
+	if err == nil {
+		table, err = table.Relevel(name, levels...)
+	}
+	if err == nil {
+		table, err = table.Relevel(name, e.Args[1].Text)
+	}
+	if err != nil {
+		return frame.Column{}, v.design.Formula.Point(e.Args[1], err)
+	}
+	return table.Column(name)
 }
 
 // categories evaluates e, on all rows, as a column whose distinct values are levels.
@@ -71,6 +102,8 @@ func (v *Values) categories(e *formula.Expr) (frame.Column, error) {
 		return frame.Texts("", slices.Repeat([]string{e.Text}, v.data.Len())), nil
 	case e.Kind == formula.Paren || isCall(e, "I", "factor", "as.factor"):
 		return v.categories(e.Args[0])
+	case isRelevel(e):
+		return v.relevel(e)
 	}
 	numbers, err := v.numbers(e)
 	if !isComparison(e) {
@@ -131,14 +164,14 @@ func notNumeric(column frame.Column) error {
 }
 
 func badCall(e *formula.Expr) error {
-	known := append(slices.Sorted(maps.Keys(functions)), "scale", "factor", "s", "te")
+	known := append(slices.Sorted(maps.Keys(functions)), "scale", "factor", "relevel", "s", "te")
 	switch {
 	case isSmooth(e):
 		return errors.New("a smooth must be a term on its own, as in y ~ s(log(x))")
 	case e.Text == "poly":
 		return errors.New("poly() is not available; write x + I(x^2), or scale(x) + I(scale(x)^2)")
-	case isCall(e, "factor", "as.factor"):
-		return errors.New("a factor cannot be used as a number; remove factor()")
+	case isCall(e, "factor", "as.factor") || isRelevel(e):
+		return fmt.Errorf("a factor cannot be used as a number; remove %s()", e.Text)
 	case slices.Contains(known, e.Text):
 		return fmt.Errorf("%s() takes one argument", e.Text)
 	}

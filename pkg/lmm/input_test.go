@@ -240,3 +240,25 @@ func TestScaleTakesROptions(t *testing.T) {
 		}
 	}
 }
+
+func TestRelevelInAFormula(t *testing.T) {
+	data := read(t, "inputs/features.csv")
+	moved, err := data.Relevel("f", "lo")
+	if err != nil {
+		t.Fatal(err)
+	}
+	const term = `relevel(f, ref = "lo")`
+	got, want := mustFit(t, data, "y ~ "+term+" + (1 | g)", lmm.Options{}), mustFit(t, moved, "y ~ f + (1 | g)", lmm.Options{})
+	for i, c := range got.Coefficients() {
+		near(t, c.Term, c.Estimate, want.Coefficients()[i].Estimate, 1e-10)
+	}
+	coefficient(t, got, term+"hi")
+	predicted, err := got.Predict(data.Head(1), lmm.PredictOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "prediction", predicted.Values[0], want.Fitted()[0], 1e-8)
+	if _, err := lmm.New(data, `y ~ relevel(f, "low")`, lmm.Options{}); err == nil || !strings.Contains(err.Error(), `did you mean "lo"`) {
+		t.Errorf("got %v", err)
+	}
+}
