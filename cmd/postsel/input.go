@@ -1,6 +1,10 @@
 package main
 
 import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -27,7 +31,11 @@ func (in *input) addFlags(cmd *cobra.Command) {
 // read reads a file, or standard input if path is "-".
 func (in *input) read(cmd *cobra.Command, path string) (*frame.Frame, error) {
 	if path == "-" {
-		return frame.ReadFrom(cmd.InOrStdin(), in.options)
+		data, err := frame.ReadFrom(cmd.InOrStdin(), in.options)
+		if err != nil {
+			return nil, fmt.Errorf("standard input: %w", err)
+		}
+		return data, nil
 	}
 	return frame.Read(path, in.options)
 }
@@ -40,8 +48,8 @@ type modelInput struct {
 
 func (in *modelInput) addFlags(cmd *cobra.Command) {
 	cmd.Args = func(_ *cobra.Command, args []string) error {
-		if len(args) != 2 {
-			return usagef(`give a data file and a formula in quotes, as in: visits.csv "y ~ x + (1 | id)"`)
+		if len(args) != 2 || strings.Contains(args[0], "~") && !strings.Contains(args[1], "~") && filepath.Ext(args[1]) != "" {
+			return usagef(`give a data file and then a formula in quotes, as in: visits.csv "y ~ x + (1 | id)"`)
 		}
 		return nil
 	}
