@@ -189,11 +189,26 @@ func (m *Model) WithMargins(set TermSet) TermSet {
 	return set
 }
 
-// Highest reports whether a term of the model has no interaction above it.
+// WithOverlaps returns set together with the model's terms that hold columns which its terms have lost.
+func (m *Model) WithOverlaps(set TermSet) TermSet {
+	for term := len(set) - 1; term >= 0; term-- {
+		t := &m.basis.terms[term]
+		for _, margin := range t.margins {
+			if set.Has(term) && m.terms.Has(margin) && slices.Contains(t.Overlaps, m.Name(margin)) {
+				set = set.With(margin)
+			}
+		}
+	}
+	return set
+}
+
+// Highest reports whether a term of the model has no interaction above it, and
+// no factor that contains it. Its test would depend on their reference levels.
 func (m *Model) Highest(term int) bool {
 	t := &m.basis.terms[term]
 	return !slices.ContainsFunc(t.dependants, func(other int) bool {
-		return m.terms.Has(other) && t.Variables.Within(m.basis.terms[other].Variables)
+		above := &m.basis.terms[other]
+		return m.terms.Has(other) && (t.Variables.Within(above.Variables) || above.Smooth == nil && slices.Contains(above.Overlaps, t.Name))
 	})
 }
 

@@ -262,3 +262,20 @@ func TestRelevelInAFormula(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAFactorThatLostAColumnStaysWhole(t *testing.T) {
+	data := read(t, "inputs/features.csv")
+	fit := mustFit(t, data, `y ~ I(h == "b") + z + h + (1 | g)`, lmm.Options{})
+	if tests := fit.Tests(); len(tests) != 2 || tests[0].Term != "z" {
+		t.Errorf("a part of h has no test beside h:\n%v", tests)
+	}
+	sub, err := fit.Model().Sub("h")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := sub.Fit(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "criterion", got.Criterion(), mustFit(t, data, "y ~ h + (1 | g)", lmm.Options{}).Criterion(), 1e-8)
+}

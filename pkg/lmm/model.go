@@ -85,7 +85,8 @@ func (m *Model) Terms() []string {
 }
 
 // Sub returns the model with only the named fixed terms. The intercept, the
-// random terms, the rows and the coding of each term stay as they are.
+// random terms, the rows and the coding of each term stay as they are. So a
+// term that lost columns as collinear brings along the terms that hold them.
 func (m *Model) Sub(terms ...string) (*Model, error) {
 	if !m.core().Valid() {
 		return nil, core.ErrNoModel
@@ -94,7 +95,7 @@ func (m *Model) Sub(terms ...string) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	sub, err := m.core().Sub(set)
+	sub, err := m.core().Sub(m.core().WithOverlaps(set))
 	return (*Model)(sub), err
 }
 
