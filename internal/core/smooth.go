@@ -17,6 +17,19 @@ func (m *Model) Smooths() []int {
 	return slices.DeleteFunc(slices.Collect(m.terms.All()), func(term int) bool { return m.basis.terms[term].Smooth == nil })
 }
 
+// Shrunken counts the parts of the model that a variance of zero removes: its smooths and its random effects.
+func (m *Model) Shrunken() (count int) {
+	for term := range m.terms.All() {
+		if m.basis.terms[term].Smooth != nil {
+			count++
+		}
+	}
+	for _, r := range m.Design().Random {
+		count += len(r.Effects)
+	}
+	return count
+}
+
 // FindSmooth returns the smooth term that a user named.
 func (m *Model) FindSmooth(name string) (int, error) {
 	var names []string

@@ -16,8 +16,9 @@ import (
 )
 
 // Best chooses the candidate with the smallest criterion. A tie goes to the one
-// with fewer terms, and then to the earlier. A candidate that cannot be fitted
-// loses, with a note. Selection.Ranking has all the scores.
+// with fewer smooths and random effects, then to the one with fewer terms, and
+// then to the earlier. A candidate that cannot be fitted loses, with a note.
+// Selection.Ranking has all the scores.
 //
 // Criteria on different rows cannot be compared. So the best of the candidates
 // with the most rows meets each of the others in turn, from the most rows to the
@@ -60,11 +61,21 @@ type scored struct {
 	index   int
 	model   *core.Model
 	failure error
+	// shrunken counts the model's smooths and random effects, once it is judged.
+	shrunken int
 }
 
+// tie is what each smooth or random effect must gain, in −2 × a log-likelihood.
+// When its variance is zero, a model's cAIC equals that of the model without
+// it but for the optimiser's error, which must not decide between them.
+const tie = 1e-3
+
 func byScore(a, b scored) int {
-	if order := cmp.Compare(a.Value, b.Value); order != 0 || a.failure != nil {
-		return cmp.Or(order, a.index-b.index)
+	if a.failure != nil || b.failure != nil {
+		return cmp.Or(cmp.Compare(a.Value, b.Value), a.index-b.index)
+	}
+	if order := cmp.Compare(a.Value-b.Value, tie*float64(b.shrunken-a.shrunken)); order != 0 {
+		return order
 	}
 	return cmp.Or(a.model.Terms().Len()-b.model.Terms().Len(), a.index-b.index)
 }
@@ -79,6 +90,7 @@ func (s scored) failed() scored {
 func (s scored) judged(ctx context.Context, by *scorer) (scored, error) {
 	if s.failure == nil {
 		s.Score, s.failure = by.score(ctx, s.model)
+		s.shrunken = s.model.Shrunken()
 	}
 	if s.failure == nil && (math.IsNaN(s.Value) || math.IsInf(s.Value, 0)) {
 		s.failure = fmt.Errorf("the criterion of %s is %g", s.model.Formula(), s.Value)

@@ -37,7 +37,7 @@ func (r *referee) verdict(all []scored, criterion Criterion) (*Ranking, scored, 
 	holder := field[0]
 	ranking := &Ranking{Criterion: criterion.String(), Notes: slices.Clone(r.scorer.notes), Rows: make([]Ranked, top)}
 	for i, s := range field[:top] {
-		ranking.Rows[i] = Ranked{Model: (*lmm.Model)(s.model), Score: s.Score, Delta: s.Value - holder.Value}
+		ranking.Rows[i] = Ranked{Model: (*lmm.Model)(s.model), Score: s.Score, Delta: max(0, s.Value-holder.Value)}
 	}
 	if len(failures) > 0 {
 		ranking.Notes = append(ranking.Notes, fmt.Sprintf("%s of %d could not be fitted, and lost. The first failure: %v.",

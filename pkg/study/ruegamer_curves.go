@@ -1,14 +1,11 @@
 package study
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
@@ -24,23 +21,6 @@ const wave = "s(z2, k = 15)"
 var curveCandidates = selection.Formulas{
 	"y ~ z1 + z2 + z3 + z4", "y ~ s(z1) + z2 + z3 + z4", "y ~ z1 + z2 + s(z3) + z4",
 	"y ~ s(z1) + " + wave + " + z3 + z4", "y ~ s(z1) + z2 + s(z3) + z4",
-}
-
-// straightOnTies is cAIC among the candidates. A smooth that has shrunk to a
-// line ties with the line but for the optimiser's error, and then loses.
-type straightOnTies struct{}
-
-func (straightOnTies) String() string { return "smallest cAIC among five additive models" }
-
-func (straightOnTies) Select(ctx context.Context, model *lmm.Model) (*selection.Selection, error) {
-	const tie = 1e-3
-	chosen, err := selection.Best{Criterion: selection.CAIC{Correction: selection.GrevenKneib}, Models: curveCandidates}.Select(ctx, model)
-	if err != nil {
-		return nil, err
-	}
-	score := func(row selection.Ranked) float64 { return row.Delta + tie*float64(len((*core.Model)(row.Model).Smooths())) }
-	best := slices.MinFunc(chosen.Ranking().Rows, func(a, b selection.Ranked) int { return cmp.Compare(score(a), score(b)) })
-	return &selection.Selection{Model: best.Model}, nil
 }
 
 func (d curveDesign) draw(rng *rand.Rand) (chosenData, error) {
@@ -62,7 +42,8 @@ func (d curveDesign) draw(rng *rand.Rand) (chosenData, error) {
 		return chosenData{}, err
 	}
 	model, err := lmm.New(table.WithLabel("Simulated data"), curveCandidates[0], lmm.Options{})
-	return chosenData{model: model, rule: straightOnTies{}, known: postsel.KnownVariance{Sigma: sigma}}, err
+	rule := selection.Best{Criterion: selection.CAIC{Correction: selection.GrevenKneib}, Models: curveCandidates}
+	return chosenData{model: model, rule: rule, known: postsel.KnownVariance{Sigma: sigma}}, err
 }
 
 // setting tests the targets once the smooths are selected.
