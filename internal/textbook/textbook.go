@@ -72,6 +72,9 @@ type Model struct {
 	Y, X, Z, G, R, V, VInv *mat.Dense
 	// Derivatives holds those of V in each variance and covariance of the random effects.
 	Derivatives []*mat.Dense
+
+	// ofG holds the same derivatives of G.
+	ofG []*mat.Dense
 }
 
 // New fits a formula whose variables are plain numeric columns, and writes it out.
@@ -106,7 +109,7 @@ func New(tb testing.TB, data *frame.Frame, formula string, options lmm.Options) 
 					e.Set(at+j, at+i, 1)
 				}
 				m.G = Add(m.G, cov.At(i, j), e)
-				m.Derivatives = append(m.Derivatives, Mul(m.Z, e, m.Z.T()))
+				m.Derivatives, m.ofG = append(m.Derivatives, Mul(m.Z, e, m.Z.T())), append(m.ofG, e)
 			}
 		}
 		start += k * (len(r.Levels) + 1)
@@ -164,6 +167,32 @@ func (m *Model) Predict(x, z mat.Matrix) (blup, mse *mat.Dense) {
 	d := Add(x, -1, Mul(a, m.X))
 	blup = Add(Mul(a, m.Y), 1, Mul(d, m.Cov(), m.X.T(), m.VInv, m.Y))
 	return blup, Add(Mul(Add(z, -1, Mul(a, m.Z)), m.G, z.T()), 1, Mul(d, m.Cov(), d.T()))
+}
+
+// G3 returns, for each row of xβ + zb, the variance that estimating the variances
+// adds to its BLUP: g'·2H⁻¹·g, for the BLUP's gradient g in them and the REML
+// criterion's Hessian H (Kackar and Harville 1984). The fit must not be singular.
+func (m *Model) G3(x, z mat.Matrix) []float64 {
+	ofV, ofG := m.Derivatives, m.ofG
+	if !(*core.Model)(m.Fit.Model()).Design().Known {
+		ofV, ofG = append(slices.Clip(ofV), m.R), append(slices.Clip(ofG), Scale(0, m.G))
+	}
+	rows, _ := x.Dims()
+	p, hessian, gradient := m.P(), mat.NewDense(len(ofV), len(ofV), nil), mat.NewDense(rows, len(ofV), nil)
+	for i, a := range ofV {
+		for j, b := range ofV {
+			papb := Mul(p, a, p, b)
+			hessian.Set(i, j, 2*Mul(m.Y.T(), papb, p, m.Y).At(0, 0)-mat.Trace(papb))
+		}
+		// The BLUP is (x Cov X'V⁻¹ + zGZ'P)y, and the derivative of P is −P V' P.
+		weights := Add(Mul(x, m.Cov(), m.X.T(), m.VInv), 1, Mul(z, m.G, m.Z.T(), p))
+		gradient.SetCol(i, Mul(Add(Mul(z, ofG[i], m.Z.T()), -1, Mul(weights, a)), p, m.Y).RawMatrix().Data)
+	}
+	all, g3 := Mul(gradient, Inverse(hessian), gradient.T()), make([]float64, rows)
+	for i := range g3 {
+		g3[i] = 2 * all.At(i, i)
+	}
+	return g3
 }
 
 // Mul multiplies matrices.

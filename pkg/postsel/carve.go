@@ -81,6 +81,10 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 	reruns := a.reruns(w.noisy, d)
 	sets := make([]truncnorm.Set, len(d.targets))
 	err = parallel.For(ctx, "Carved intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
+		if target := d.targets[i]; target.prediction != nil && target.step == nil {
+			sets[i], err = a.carvedMixed(ctx, d, reruns, i, step, w)
+			return err
+		}
 		row := &d.Intervals[i]
 		line := a.targetLine(d, reruns, i)
 		u, tau := w.along(line.Step())

@@ -32,15 +32,15 @@ func TestEveryCombinationWorksOrIsRefused(t *testing.T) {
 		rule          selection.Rule
 		want          string
 	}{
-		{"backward", smooth, lmm.Options{}, selection.Backward{Keep: keep}, "yyyy yyyy yyyy yy-- yyy- ---- ----"},
-		{"cAIC", smooth, lmm.Options{}, selection.Best{Criterion: grevenKneib, Keep: keep}, "yyyy yyyy yyyy yy-- yyy- ---- ----"},
-		{"lasso", smooth, lmm.Options{}, selection.Lasso{Keep: keep}, "yyyy yyyy yyyy yy-- yyy- ---- ----"},
-		{"another formula", linear, lmm.Options{}, variants(linear, smooth), "yyyy yyyy yyyy yy-- yyy- ---- ----"},
-		{"other random terms", "y ~ x + (1 | g)", lmm.Options{}, variants("y ~ x", "y ~ s(x, k = 6) + z + (z || g)"), "yyyy yyyy yyny yy-- yyy- ---- ----"},
-		{"fewer rows", linear, lmm.Options{}, onFewerRows{}, "yyyy yyyy yyyy yy-- yyy- ---- ----"},
-		{"variances by group", smooth, byHalf, selection.Backward{Keep: keep}, "yyyy yyyy yyyy yy-- yyy- ---- ----"},
-		{"variances by group, cAIC", linear, byHalf, variants(linear, smooth), "yyyy yyyy yyyy yy-- yyy- ---- ----"},
-		{"variances by group, lasso", linear, byHalf, selection.Lasso{Keep: keep}, "y?yy y?yy y?yy y?-- y?y- ---- y---"},
+		{"backward", smooth, lmm.Options{}, selection.Backward{Keep: keep}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
+		{"cAIC", smooth, lmm.Options{}, selection.Best{Criterion: grevenKneib, Keep: keep}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
+		{"lasso", smooth, lmm.Options{}, selection.Lasso{Keep: keep}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
+		{"another formula", linear, lmm.Options{}, variants(linear, smooth), "yyyy yyyy yyyy yy-y yyy- ---- ----"},
+		{"other random terms", "y ~ x + (1 | g)", lmm.Options{}, variants("y ~ x", "y ~ s(x, k = 6) + z + (z || g)"), "yyyy yyyy yyny yy-y yyy- ---- ----"},
+		{"fewer rows", linear, lmm.Options{}, onFewerRows{}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
+		{"variances by group", smooth, byHalf, selection.Backward{Keep: keep}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
+		{"variances by group, cAIC", linear, byHalf, variants(linear, smooth), "yyyy yyyy yyyy yy-y yyy- ---- ----"},
+		{"variances by group, lasso", linear, byHalf, selection.Lasso{Keep: keep}, "y?yy y?yy y?yy y?-y y?y- ---- y---"},
 	} {
 		model := must(lmm.New(must(wavy(0, 2))(t), c.formula, c.options))(t)
 		var got, refusals []string

@@ -9,37 +9,83 @@ import (
 	"github.com/postsel-go/postsel/internal/truncnorm"
 )
 
-// conditionalMixed sets the conditional interval of target i, a mixed parameter.
-//
-// Its error is d'(β̂ − β) plus a N(0, g1) variable that is independent of the
-// data, and so of the choice. The first part is a combination like any other,
-// and its intervals of all levels form a confidence distribution. Adding the
-// second part to that gives the interval. It is exact without truncation and
-// when g1 is zero, and an approximation in between.
-func (a Analysis) conditionalMixed(ctx context.Context, d *draft, reruns *core.Reruns, i int, step float64) (truncnorm.Set, error) {
-	row, target := &d.Intervals[i], d.targets[i]
-	se, sd := math.Sqrt(d.fit.Covariance(target.k, target.k)), math.Sqrt(target.g1())
-	if !(se > 1e-6*sd) {
-		return nil, nil // The naive interval stands.
-	}
-	same := a.sameChoice(ctx, d, reruns, i)
-	search := linesearch.New(func(z float64) (bool, error) { return same(z * se / row.SE) }, step)
-	search.Trusted = a.ours()
-	// The sum's limits draw on the first part's tails beyond its own limits.
-	wider := 1 - (1-a.Level)/10
-	null := -row.Estimate * se / (row.SE * row.SE) // the first part's likeliest share of a target of zero
-	set, err := search.Settle(null, 1, func(set truncnorm.Set) (lower, upper float64) { return truncnorm.Odds(set.LogOdds).Limits(wider) })
-	if err != nil {
-		return nil, err
-	}
-	odds := truncnorm.Odds(set.LogOdds)
-	if sd > 1e-3*se {
-		odds = blurred(odds, sd/se, row.SE/se)
+// errorParts splits the error of a mixed parameter's estimate into d'(β̂ − β)
+// and a normal variable that is independent of the data, and so of the choice.
+// The first part is a combination like any other, and its intervals of all
+// levels form a confidence distribution. Adding the second part to that gives
+// the interval. It is exact without truncation and when the second part is
+// zero, and an approximation in between.
+type errorParts struct {
+	row *Interval
+	// se and sd are the parts' standard deviations. The second's variance is
+	// g1 + 2·g3: one g3 from estimating θ, and one because g1 is then too small
+	// by as much (Prasad and Rao 1990).
+	se, sd float64
+}
+
+func (d *draft) errorParts(i int) errorParts {
+	target := d.targets[i]
+	return errorParts{&d.Intervals[i], math.Sqrt(d.fit.Covariance(target.k, target.k)), math.Sqrt(target.g1() + 2*target.prediction.g3)}
+}
+
+// unselected reports whether the choice cannot matter, so that the naive interval stands.
+func (p errorParts) unselected() bool { return !(p.se > 1e-6*p.sd) }
+
+// scale is the first part's standard error in those of the whole.
+func (p errorParts) scale() float64 { return p.se / p.row.SE }
+
+// null is the first part's likeliest share of a target of zero, in its own standard errors.
+func (p errorParts) null() float64 { return -p.row.Estimate / p.row.SE * p.scale() }
+
+// along restates a test on the target's line in the first part's standard errors.
+func (p errorParts) along(same func(z float64) (bool, error)) func(z float64) (bool, error) {
+	return func(z float64) (bool, error) { return same(z * p.scale()) }
+}
+
+// wider is the level to search for: the sum's limits draw on the first part's tails beyond its own.
+func wider(level float64) float64 { return 1 - (1-level)/10 }
+
+// invert sets the interval from the first part's odds.
+func (p errorParts) invert(odds truncnorm.Odds, level float64) {
+	if p.sd > 1e-3*p.se {
+		odds = blurred(odds, p.sd/p.se, 1/p.scale())
 	} else {
-		row.SE = se
+		p.row.SE = p.se
 	}
-	row.invert(odds, a.Level)
-	return set, nil
+	p.row.invert(odds, level)
+}
+
+// conditionalMixed sets the conditional interval of target i, a mixed parameter.
+func (a Analysis) conditionalMixed(ctx context.Context, d *draft, reruns *core.Reruns, i int, step float64) (truncnorm.Set, error) {
+	parts := d.errorParts(i)
+	if parts.unselected() {
+		return nil, nil
+	}
+	search := linesearch.New(parts.along(a.sameChoice(ctx, d, reruns, i)), step)
+	search.Trusted = a.ours()
+	set, err := search.Settle(parts.null(), 1, func(set truncnorm.Set) (lower, upper float64) {
+		return truncnorm.Odds(set.LogOdds).Limits(wider(a.Level))
+	})
+	if err == nil {
+		parts.invert(set.LogOdds, a.Level)
+	}
+	return set, err
+}
+
+// carvedMixed sets the carved interval of target i, a mixed parameter.
+func (a Analysis) carvedMixed(ctx context.Context, d *draft, reruns *core.Reruns, i int, step float64, w *carving) (truncnorm.Set, error) {
+	parts, level := d.errorParts(i), a.Level
+	if parts.unselected() {
+		return nil, nil
+	}
+	line := a.targetLine(d, reruns, i)
+	u, tau := w.along(line.Step())
+	a.Level = wider(level)
+	law, odds, err := a.searchCarved(parts.along(a.sameOn(ctx, d, line, parts.row.Term)), step, parts.null(), u/parts.scale(), tau/parts.scale())
+	if err == nil {
+		parts.invert(odds, level)
+	}
+	return law.Set, err
 }
 
 // blurred returns the odds of a confidence distribution plus an independent

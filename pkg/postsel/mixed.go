@@ -47,13 +47,15 @@ func (m Mixed) String() string {
 type prediction struct {
 	target       Mixed
 	estimate, g1 float64
+	// g3 is the variance from estimating θ, for the methods that allow for it.
+	g3 float64
 	// fixed and loadings are k and m.
 	fixed    core.Contrast
 	loadings []mixed.Loading
 }
 
 // predicts lists the methods that can handle a Mixed.
-var predicts = []Method{Naive{}, PostCAIC{}, Conditional{}}
+var predicts = []Method{Naive{}, PostCAIC{}, Conditional{}, Carve{}}
 
 // addTo only queues the target, because all of them share one factorisation.
 func (m Mixed) addTo(d *draft) error {
@@ -70,6 +72,7 @@ func (m Mixed) addTo(d *draft) error {
 // predict completes the queued Mixed targets.
 func (d *draft) predict() error {
 	var predictor *core.Predictor
+	var g3 func(core.Contrast, []mixed.Loading) float64
 	groups := groupIndex{random: d.fit.Model().Design().Random, levels: map[*design.Group]map[string]int{}}
 	dropped := map[string]bool{}
 	for i := range d.targets {
@@ -78,7 +81,9 @@ func (d *draft) predict() error {
 			continue
 		}
 		if predictor == nil {
-			predictor = d.fit.Predictor()
+			if predictor = d.fit.Predictor(); d.by(Conditional{}, Carve{}) {
+				g3 = d.fit.G3()
+			}
 		}
 		m := s.prediction.target
 		k, absent, err := d.contrast(m.Weights)
@@ -91,6 +96,9 @@ func (d *draft) predict() error {
 		}
 		s.prediction.fixed, s.prediction.loadings = k, loadings
 		s.prediction.estimate, s.k, s.prediction.g1 = predictor.Predict(k, loadings)
+		if g3 != nil {
+			s.prediction.g3 = g3(k, loadings)
+		}
 		if !(s.wald(d.fit).SE > 0) {
 			return fmt.Errorf("the target %q is zero in the selected model; give a weight to a coefficient that is always there, such as (Intercept)", m)
 		}

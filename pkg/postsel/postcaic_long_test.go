@@ -61,12 +61,8 @@ func TestCoverageAfterCAICInThePapersDesign(t *testing.T) {
 	t.Run("conditional", func(t *testing.T) {
 		between("conditional β4 and β5", coverage30x5(t, all, postsel.Conditional{}, wins, 0, 5)[3:], 0.93, 0.97)
 	})
-	t.Run("conditional areas", func(t *testing.T) {
-		covered := coverage30x5(t, all, postsel.Conditional{}, wins, 5, 10)
-		if got := stat.Mean(covered, nil); got < 0.94 {
-			t.Skipf("coverage %.3f is short of 0.94, as docs/conditional.md says: the variances are treated as known", got)
-		}
-		between("conditional areas", covered, 0.94, 0.965)
+	t.Run("areas", func(t *testing.T) {
+		between("conditional areas", coverage30x5(t, all, postsel.Conditional{}, wins, 5, 10), 0.94, 0.965)
 	})
 	for _, c := range []struct {
 		rule   selection.Best

@@ -44,11 +44,21 @@ func TestMixedAgreesWithHendersonsFormula(t *testing.T) {
 		}
 		blup, mse := m.Predict(x, z)
 		// With one candidate there is no selection to pay for.
+		g3 := m.G3(x, z)
 		for _, method := range []postsel.Method{postsel.Naive{}, postsel.PostCAIC{}, postsel.Conditional{}} {
 			for i, row := range run(t, postsel.Analysis{Model: m.Fit.Model(), Rule: selection.Best{Keep: []string{"a", "b"}}, Method: method, Targets: targets}).Intervals {
 				what, se := fmt.Sprint(c, method, row.Term), math.Sqrt(mse.At(i, i))
 				near(t, what+" estimate", row.Estimate, blup.At(i, 0), 1e-8)
 				near(t, what+" se", row.SE, se, 1e-8)
+				if _, conditional := method.(postsel.Conditional); conditional { // which allows for the estimated variances
+					if m.Fit.Singular() { // where the Hessian's formula does not hold
+						if row.Lower > row.Estimate-z975*se || row.Upper < row.Estimate+z975*se {
+							t.Errorf("%s: %v is shorter than with known variances", what, row)
+						}
+						continue
+					}
+					se = math.Sqrt(se*se + 2*g3[i])
+				}
 				near(t, what+" lower", row.Lower, row.Estimate-z975*se, 4*row.MonteCarloSE+1e-3*se)
 				near(t, what+" upper", row.Upper, row.Estimate+z975*se, 4*row.MonteCarloSE+1e-3*se)
 			}
@@ -179,7 +189,7 @@ func TestPostCAICAndMixedRefuseBadInput(t *testing.T) {
 		"are crossed":             with(crossed, best, misspecified),
 		"5 clusters cannot":       with(model("y ~ a + b + t + w + (1 | h)"), best, misspecified),
 		"fixed terms only":        with(plain, selection.Best{Models: selection.Formulas{"y ~ a + (1|g)", "y ~ a"}}, post),
-		"method carve has no":     with(plain, best, postsel.Carve{}, postsel.Mixed{Level: "g1"}),
+		"method split has no":     with(plain, best, postsel.Split{}, postsel.Mixed{Level: "g1"}),
 		`no level "G1"`:           with(plain, best, post, postsel.Mixed{Level: "G1"}),
 		"leave Unsampled false":   with(plain, best, post, postsel.Mixed{Level: "g1", Unsampled: true}),
 		"set Group":               with(crossed, best, post, postsel.Mixed{Level: "g1"}),
