@@ -115,13 +115,10 @@ func (d *draft) setUniform(solution *uniform.Solution, penalty float64) {
 	for i, target := range d.targets {
 		row := &d.Intervals[i]
 		row.Estimate = solution.Estimate(target.k)
-		naive := core.Wald{Estimate: row.Estimate, SE: row.SE, DF: row.DF}
-		row.NaiveLower, row.NaiveUpper = naive.Limits(d.Level)
-		row.NaiveP = naive.P()
 		row.Lower, row.Upper, row.P = row.Estimate-reach*row.SE, row.Estimate+reach*row.SE, solution.Tail(row.Estimate/row.SE)
 	}
 	d.basis = fmt.Sprintf("These are the lasso's estimates of the full model's coefficients. Its penalty, %s, can move one by up to %.2f standard errors, "+
-		"and the intervals allow for that.", render.Number(penalty), solution.Shift)
+		"and the intervals allow for that. The naive columns are the full model's, without a penalty.", render.Number(penalty), solution.Shift)
 	if !solution.Exact {
 		d.note(fmt.Sprintf("With more than %d penalised columns the largest shift is replaced by an upper bound, which can only lengthen the intervals.",
 			signmax.MostExact))
