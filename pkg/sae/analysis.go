@@ -56,7 +56,7 @@ type Analysis struct {
 	Workers int
 }
 
-// Method is a way of making intervals: Naive, Bootstrap, PostCAIC or PostOBSP.
+// Method is a way of making intervals: Naive, Bootstrap, Conditional, PostCAIC or PostOBSP.
 type Method interface {
 	// String names the method.
 	String() string

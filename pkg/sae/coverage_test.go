@@ -17,7 +17,7 @@ import (
 func paperCoverage(t *testing.T, wins, others int) {
 	w, keep := newWorld(slices.Repeat([]int{5}, 30), 0, 1, 1), []string{"x2"}
 	model, caic := w.model(), selection.Best{Keep: keep}
-	var first, second, paper, post, obsp, bootstrap tally
+	var first, second, paper, post, conditional, obsp, bootstrap tally
 	for rep, won := 0, 0; won < wins; rep++ {
 		y, truth := w.draw(seeded.New(1, "coverage", rep))
 		for i, mean := range w.means(w.mean) {
@@ -34,12 +34,14 @@ func paperCoverage(t *testing.T, wins, others int) {
 			second.add(run(t, Analysis{Model: m, Rule: caic, Method: Naive{}}), truth)
 			paper.add(run(t, Analysis{Model: m, Rule: caic, Method: PostCAIC{Draws: 1000, Seed: rep, FirstOrder: true}}), truth)
 			post.add(run(t, Analysis{Model: m, Rule: caic, Method: PostCAIC{Draws: 1000, Seed: rep}}), truth)
+			conditional.add(run(t, Analysis{Model: m, Rule: caic, Method: Conditional{}}), truth)
 		}
 	}
 	first.check(t, "naive, first order", 0.93, 0.965)
 	second.check(t, "naive", 0.935, 0.965)
 	paper.check(t, "post-cAIC, first order", 0.93, 0.965)
 	post.check(t, "post-cAIC", 0.94, 0.965)
+	conditional.check(t, "conditional", 0.94, 0.965)
 	obsp.check(t, "post-OBSP", 0.935, 0.965)
 	bootstrap.check(t, "bootstrap after CScAIC", 0.935, 0.965)
 }

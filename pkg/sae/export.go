@@ -63,6 +63,8 @@ func (r *Result) describeMethod(w *prose.Writer) {
 		w.Say(eblup+"normal intervals from the first-order mean squared error, which treats the variances as known.", level)
 	case Bootstrap{}.String():
 		w.Say(eblup+"normal intervals from a parametric bootstrap of the mean squared error%s.", level, w.Cite(prose.GonzalezManteiga))
+	case Conditional{}.String():
+		w.Say(eblup+"intervals that condition on the selected model%s.", level, w.Cite(prose.Ruegamer))
 	case PostCAIC{}.String():
 		w.Say(eblup+"post-cAIC intervals%s, which allow for the selection in large samples.", level, w.Cite(prose.Claeskens))
 	case PostOBSP{}.String():

@@ -3,10 +3,7 @@ package sae
 import (
 	"context"
 	"errors"
-	"math"
-	"strings"
 
-	"github.com/postsel-go/postsel/internal/design"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
@@ -30,12 +27,11 @@ func (p PostCAIC) String() string {
 	return "post-caic"
 }
 
-// normalPart is the variance of the part of an area's error that the selection leaves alone.
 func (p PostCAIC) normalPart(g mseParts) float64 {
 	if p.FirstOrder {
 		return g.g1 + g.means
 	}
-	return g.g1 + 2*g.g3 + g.means
+	return g.normalPart()
 }
 
 func (p PostCAIC) estimate(ctx context.Context, s *survey) (*draft, error) {
@@ -47,47 +43,6 @@ func (p PostCAIC) estimate(ctx context.Context, s *survey) (*draft, error) {
 		return nil, err
 	}
 	d.basis, d.seed = "EBLUP, with intervals that hold in large samples given that cAIC makes this choice.", &p.Seed
-	// An area's error is d'(β̂ − β) plus an independent normal part. So is that of
-	// d'β plus a multiple of an unsampled area's effect, which postsel can state.
-	var targets []postsel.Target
-	var open []int
-	between := d.predictor.between
-	for i, g := range d.parts {
-		if g.g2 == 0 {
-			continue
-		}
-		weights, multiple := map[string]float64{}, 0.0
-		for j, weight := range d.predictor.slope(&s.areas[i]) {
-			weights[s.names[j]] = weight
-		}
-		if between > 0 {
-			multiple = math.Sqrt(p.normalPart(g) / between)
-		}
-		open, targets = append(open, i), append(targets, postsel.Mixed{
-			Name: s.areas[i].name, Weights: weights, Unsampled: true, Effects: map[string]float64{design.Intercept.Name: multiple},
-		})
-	}
-	if targets == nil {
-		return d, nil
-	}
-	result, err := postsel.Analysis{
-		Model: s.Model, Rule: s.Rule, Targets: targets, Level: s.Level, Workers: s.Workers,
-		Method: postsel.PostCAIC{Framework: p.Framework, True: p.True, Draws: p.Draws, Seed: p.Seed},
-	}.Run(ctx)
-	if err != nil {
-		return nil, err
-	}
-	for _, note := range result.Notes { // the others repeat ours, or concern the stand-in targets
-		if strings.Contains(note, "geometry") {
-			d.note(note)
-		}
-	}
-	for k, interval := range result.Intervals {
-		row, g, half := &d.Areas[open[k]], d.parts[open[k]], (interval.Upper-interval.Lower)/2
-		if between == 0 { // no effect can carry the normal part, so it is added as if both were normal
-			half = math.Hypot(half, d.z*math.Sqrt(p.normalPart(g)))
-		}
-		row.Lower, row.Upper, row.MonteCarloSE = row.Estimate-half, row.Estimate+half, interval.MonteCarloSE
-	}
-	return d, nil
+	method := postsel.PostCAIC{Framework: p.Framework, True: p.True, Draws: p.Draws, Seed: p.Seed}
+	return d, d.allowForChoice(ctx, s, method, p.normalPart)
 }
