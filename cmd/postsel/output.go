@@ -13,14 +13,13 @@ import (
 
 	"github.com/postsel-go/postsel/internal/progress"
 	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/pkg/frame"
 )
 
 // report is a result that a command prints.
 type report interface {
 	fmt.Stringer
 	json.Marshaler
-	Frame() (*frame.Frame, error)
+	Export(format string) (string, error)
 }
 
 // output holds the flag that says how to print a report.
@@ -41,7 +40,7 @@ func (out *output) write(cmd *cobra.Command, r report) error {
 	case "table":
 		_, err = fmt.Fprintln(stdout, text)
 	default:
-		if text, err = export(r, out.format); err == nil {
+		if text, err = r.Export(out.format); err == nil {
 			_, err = io.WriteString(stdout, text)
 		}
 	}
@@ -49,18 +48,6 @@ func (out *output) write(cmd *cobra.Command, r report) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), notes)
 	}
 	return err
-}
-
-// export uses a report's own layout if it has one, and otherwise its frame.
-func export(r report, format string) (string, error) {
-	if own, ok := r.(interface{ Export(string) (string, error) }); ok {
-		return own.Export(format)
-	}
-	table, err := r.Frame()
-	if err != nil {
-		return "", err
-	}
-	return table.Export(format)
 }
 
 // withProgress returns the command's context, with a progress bar on standard

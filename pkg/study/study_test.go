@@ -146,6 +146,18 @@ func TestMonteCarloErrorsMatchTheSpreadOfRuns(t *testing.T) {
 }
 
 // Kolmogorov's distribution has its 5% point at 1.3581, and its median at 0.8276.
+func TestAReportExports(t *testing.T) {
+	r := mustRun(t, toy(), Options{})
+	for format, want := range map[string]string{"csv": "setting,method,", "json": `"statistics"`, "markdown": "| z ", "latex": `\begin{tabular}`, "text": "A toy"} {
+		if text, err := r.Export(format); err != nil || !strings.Contains(text, want) {
+			t.Errorf("%s lacks %q (%v):\n%s", format, want, err, text)
+		}
+	}
+	if _, err := (*Report)(nil).Export("csv"); !errors.Is(err, errNoReport) {
+		t.Errorf("no report gave %v", err)
+	}
+}
+
 func TestUniformity(t *testing.T) {
 	const n = 1_000_000
 	for x, want := range map[float64]float64{1.3581: 0.05, 0.8276: 0.5, 0.01: 1} {
