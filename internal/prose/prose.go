@@ -3,11 +3,13 @@ package prose
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/pkg/selection"
 )
 
 // Writer collects a paragraph. The zero value is ready for use.
@@ -103,16 +105,29 @@ func (w *Writer) Model(m *core.Model) {
 	}
 }
 
-// Rule says how the model was chosen from full, given the rule's own description, and what was chosen.
-func (w *Writer) Rule(full *core.Model, rule, selected string) {
-	// A cAIC that names no correction takes the one that suits the candidates.
-	// Listed ones may differ in their random terms, so theirs is left unnamed.
-	correction := "Kubokawa"
-	if len(full.Smooths()) > 0 || full.Design().Strata != nil {
-		correction = "Greven–Kneib"
+// criterionPhrase finds the criterion where a rule describes itself.
+var criterionPhrase = regexp.MustCompile(`smallest .+? among `)
+
+// criteria names the criterion behind each stage of a choice that has one. Unlike
+// the rule's description, it has the correction that an automatic cAIC took.
+func criteria(chosen *selection.Selection) (names []string) {
+	if ranking := chosen.Ranking(); ranking != nil {
+		return []string{ranking.Criterion}
 	}
-	for _, set := range []string{"all subsets", "nested models"} {
-		rule = strings.ReplaceAll(rule, "cAIC among "+set, "cAIC ("+correction+") among "+set)
+	for _, part := range chosen.Parts() {
+		names = append(names, criteria(part)...)
+	}
+	return names
+}
+
+// Rule says how the model was chosen, given the rule's own description, and what was chosen.
+func (w *Writer) Rule(rule string, chosen *selection.Selection, selected string) {
+	if names := criteria(chosen); len(names) == len(criterionPhrase.FindAllString(rule, -1)) {
+		rule = criterionPhrase.ReplaceAllStringFunc(rule, func(string) string {
+			name := names[0]
+			names = names[1:]
+			return "smallest " + name + " among "
+		})
 	}
 	w.seeded = strings.Contains(rule, "(seed ")
 	var works []Work

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 )
 
 // Number shows x to four significant digits, and a missing value as NA.
@@ -45,6 +46,14 @@ func P(p float64) string {
 		return strconv.FormatFloat(p, 'f', 4, 64)
 	}
 	return strconv.FormatFloat(p, 'f', 3, 64)
+}
+
+// PStatement shows a p-value in a sentence, as "p = 0.0277" or "p < 1e-300".
+func PStatement(p float64) string {
+	if bound, below := strings.CutPrefix(P(p), "<"); below {
+		return "p < " + bound
+	}
+	return "p = " + P(p)
 }
 
 // Percent shows a level such as 0.95 as "95%".

@@ -115,6 +115,11 @@ func TestParagraphCoversEveryRuleAndMethod(t *testing.T) {
 		{selection.Best{Criterion: selection.OBSP{}}, naive, []string{"Sugasawa et al. 2019"}},
 		{selection.Best{Criterion: selection.CAIC{Correction: selection.GrevenKneib}}, naive, []string{"Greven and Kneib 2010"}},
 		{selection.Stages{First: selection.Lasso{}, Then: selection.Backward{}}, naive, []string{"Tibshirani 1996", ", then backward"}},
+		{selection.Best{Models: selection.Formulas{"y ~ x1 + (1 | g)", "y ~ x1 + x2 + (1 | g)"}}, naive, []string{"cAIC (Kubokawa)", "Kubokawa 2011"}},
+		{selection.Best{Models: selection.Formulas{"y ~ x1 + (1 | g)", "y ~ x1"}}, naive, []string{"cAIC (Greven–Kneib)", "Greven and Kneib 2010"}},
+		{selection.Stages{First: selection.Best{Criterion: selection.AIC{}}, Then: selection.Best{}}, naive,
+			[]string{"smallest AIC among all subsets, then the smallest cAIC (Kubokawa) among", "Akaike 1974", "Kubokawa 2011"}},
+		{selection.Tournament{Rounds: []selection.Round{{Rule: selection.Backward{}}, {Rule: selection.Forward{}}}}, naive, []string{"Kubokawa 2011"}},
 		{own, naive, []string{"a custom rule, which gave y ~ x1 + (1 | g)."}},
 	} {
 		result, err := postsel.Analysis{Model: model, Rule: c.rule, Method: c.method, Level: 0.9, Adjust: postsel.Holm}.Run(t.Context())
@@ -133,4 +138,23 @@ func TestParagraphCoversEveryRuleAndMethod(t *testing.T) {
 		}
 		expectText(t, latex, `We report 90\%`, "Holm (1979). A simple")
 	}
+}
+
+func TestParagraphCountsTestsOfWholeTerms(t *testing.T) {
+	model := modelOfSize(t, 30, 4, 2, "y ~ x1 + kind + (1 | g)")
+	for kind, method := range map[string]postsel.Method{"a chi-squared test that is conditional": postsel.Conditional{}, "an F test": postsel.Naive{}} {
+		result, err := postsel.Analysis{
+			Model: model, Method: method, Adjust: postsel.BH, Targets: []postsel.Target{postsel.Coefficient("x1"), postsel.Group{Term: "kind"}},
+		}.Run(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		expectText(t, result.Paragraph().Text, "Whole terms (kind) were each tested by "+kind, "adjusted for 2 tests")
+	}
+}
+
+func TestOneLineGivesATinyPValueAsABound(t *testing.T) {
+	expectText(t, postsel.Interval{Term: "x"}.String(), ", p < 1e-300")
+	expectText(t, postsel.GroupTest{Term: "x"}.String(), ", p < 1e-300")
+	expectText(t, postsel.Interval{Term: "x", P: 0.5}.String(), ", p = 0.500")
 }

@@ -44,7 +44,7 @@ type GroupTest struct {
 
 // String describes the test in one line.
 func (t GroupTest) String() string {
-	return fmt.Sprintf("%s: χ = %s on %d df, p = %s", t.Term, render.Number(t.Chi), t.DF, render.P(t.P))
+	return fmt.Sprintf("%s: χ = %s on %d df, %s", t.Term, render.Number(t.Chi), t.DF, render.PStatement(t.P))
 }
 
 // HTML describes the test in a notebook.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"reflect"
+	"strings"
 
 	"github.com/postsel-go/postsel/internal/prose"
 	"github.com/postsel-go/postsel/internal/render"
@@ -28,16 +29,18 @@ func (r *Result) Paragraph() Paragraph {
 	model := r.analysis.model()
 	w.Data(model)
 	w.Model(model)
-	w.Rule(model, r.Rule, r.selectedFormula())
+	w.Rule(r.Rule, r.Selection, r.selectedFormula())
 	if model.ML() {
 		w.Say("The rule used maximum likelihood fits.")
 	}
 	r.describeMethod(&w)
+	r.describeTests(&w)
+	tests := render.Count(len(r.Intervals)+len(r.Tests), "test")
 	switch r.Adjust {
 	case Holm:
-		w.Say("P-values were adjusted for %s to control the family-wise error rate%s.", render.Count(len(r.Intervals), "test"), w.Cite(prose.Holm))
+		w.Say("P-values were adjusted for %s to control the family-wise error rate%s.", tests, w.Cite(prose.Holm))
 	case BH:
-		w.Say("P-values were adjusted for %s to control the false discovery rate%s.", render.Count(len(r.Intervals), "test"), w.Cite(prose.BenjaminiHochberg))
+		w.Say("P-values were adjusted for %s to control the false discovery rate%s.", tests, w.Cite(prose.BenjaminiHochberg))
 	}
 	w.Close(r.seed)
 	return Paragraph{Text: w.Text(), References: w.References(), Label: r.Label}
@@ -72,6 +75,21 @@ func (r *Result) describeMethod(w *prose.Writer) {
 	default:
 		w.Say("%s intervals by the method %s. %s", report, r.Method, r.basis)
 	}
+}
+
+func (r *Result) describeTests(w *prose.Writer) {
+	if len(r.Tests) == 0 {
+		return
+	}
+	terms := make([]string, len(r.Tests))
+	for i, test := range r.Tests {
+		terms[i] = test.Term
+	}
+	kind := "an F test"
+	if r.Method == (Conditional{}).String() {
+		kind = "a chi-squared test that is conditional on the selection"
+	}
+	w.Say("Whole terms (%s) were each tested by %s.", strings.Join(terms, ", "), kind)
 }
 
 func (p Paragraph) page() render.Page {

@@ -84,7 +84,7 @@ func (r Range) String() string {
 
 // String describes the interval in one line.
 func (row Interval) String() string {
-	return fmt.Sprintf("%s: %s %s, p = %s", row.Term, render.Number(row.Estimate), Range{row.Lower, row.Upper}, render.P(row.P))
+	return fmt.Sprintf("%s: %s %s, %s", row.Term, render.Number(row.Estimate), Range{row.Lower, row.Upper}, render.PStatement(row.P))
 }
 
 // Interval returns the interval of the named target.

@@ -43,7 +43,7 @@ func (r *Result) Paragraph() postsel.Paragraph {
 	w.Say("We estimated the %s of %s in %s with the %s model%s %s.",
 		target, r.Response, render.Count(len(r.Areas), "area"), kind, w.Cite(source), r.Formula)
 	if r.Rule != "" {
-		w.Rule(model, r.Rule, model.Formula())
+		w.Rule(r.Rule, r.Selection, model.Formula())
 	}
 	r.describeMethod(&w)
 	if r.Original != nil {
