@@ -3,9 +3,7 @@ package frame
 import (
 	"encoding/json"
 	"errors"
-	"io"
 	"math"
-	"slices"
 
 	"github.com/postsel-go/postsel/internal/render"
 )
@@ -26,22 +24,7 @@ func (f *Frame) exporter() render.Exporter {
 	case len(f.columns) == 0:
 		return render.Exporter{Err: errors.New("the frame has no columns")}
 	}
-	return render.Exporter{Page: f.wholePage, CSV: f.writeLabelled, JSON: f}
-}
-
-func (f *Frame) writeLabelled(w io.Writer) error {
-	if f.label == "" {
-		return f.WriteCSV(w)
-	}
-	name := "data_label"
-	for f.exactly(name) >= 0 {
-		name += "_"
-	}
-	labelled, err := f.With(Texts(name, slices.Repeat([]string{f.label}, f.Len())))
-	if err != nil {
-		return err
-	}
-	return labelled.WriteCSV(w)
+	return render.Exporter{Page: f.wholePage, CSV: f.WriteCSV, JSON: f}
 }
 
 // wholePage cuts no row, column or text short, as the display does.

@@ -73,5 +73,6 @@ func read(options []ReadOptions, from func(tabular.Options) (tabular.Table, erro
 			columns[j].factor.doubt = c.Doubt
 		}
 	}
-	return (&Frame{notes: table.Notes}).holding(columns)
+	columns, label := cutLabel(columns)
+	return (&Frame{notes: table.Notes, label: label}).holding(columns)
 }

@@ -15,7 +15,8 @@ import (
 // is standard output. If writing fails, an existing file stays as it was.
 //
 // Text that a spreadsheet would run as a formula gets a leading apostrophe,
-// which Read removes.
+// which Read removes. A label such as "Simulated data" becomes a last column,
+// data_label, which Read turns back into the label.
 func (f *Frame) Write(path string) error {
 	if path == "-" {
 		return f.WriteCSV(os.Stdout)
@@ -32,6 +33,10 @@ func (f *Frame) WriteCSV(w io.Writer) error {
 		return errors.New("the writer is nil")
 	case len(f.columns) == 0:
 		return errors.New("the frame has no columns")
+	}
+	f, err := f.labelAsColumn()
+	if err != nil {
+		return err
 	}
 	out := bufio.NewWriter(w)
 	var line []byte
