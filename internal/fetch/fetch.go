@@ -41,6 +41,9 @@ type File struct {
 	Prepare func(ctx context.Context, originals [][]byte) ([]byte, error)
 }
 
+// File returns the file that is this original as it was published.
+func (o Original) File() File { return File{Path: o.Path, Originals: []Original{o}} }
+
 // Content is a file that has been found.
 type Content struct {
 	Bytes []byte

@@ -1,9 +1,7 @@
 package cloudseeding
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -43,25 +41,8 @@ type Options struct {
 // It looks under $POSTSEL_DATA, then in the user's cache, and then downloads
 // the file unless POSTSEL_OFFLINE is set.
 func Load(ctx context.Context, options Options) (*frame.Frame, error) {
-	if ctx == nil {
-		return nil, errors.New("the context is nil; pass nb.Context() or context.Background()")
-	}
-	content, err := fetch.File{Path: published.Path, Originals: []fetch.Original{published}}.Load(ctx)
-	if errors.Is(err, fetch.ErrUnavailable) && options.AllowSimulated {
-		table, err := simulate(options.Seed).frame()
-		return table.WithLabel("Simulated data"), err
-	} else if err != nil {
-		return nil, err
-	}
-	e, err := parse(content.Bytes)
-	if err != nil {
-		return nil, fmt.Errorf("%s under POSTSEL_DATA is not the Tasmania file; replace or remove it: %w", published.Path, err)
-	}
-	table, err := e.frame()
-	if content.Altered {
-		table = table.WithLabel("Not the published Tasmania file")
-	}
-	return table, err
+	table := fetch.Table{File: published.File(), Name: "Tasmania file", Shape: shape}
+	return table.LoadOrSimulate(ctx, options.AllowSimulated, func() (*frame.Frame, error) { return simulate(options.Seed).frame() })
 }
 
 // experiment holds the columns of the published file.
@@ -71,11 +52,8 @@ type experiment struct {
 	rain            [len(areas)][]float64
 }
 
-func parse(content []byte) (e experiment, err error) {
-	file, err := frame.ReadFrom(bytes.NewReader(content))
-	if err != nil {
-		return e, err
-	}
+func shape(file *frame.Frame) (_ *frame.Frame, err error) {
+	var e experiment
 	column := func(name string, numeric bool) frame.Column {
 		c, failure := file.Column(name)
 		if _, codes := c.Levels(); failure == nil && (c.IsNumeric() != numeric || slices.Contains(codes, -1)) {
@@ -96,7 +74,10 @@ func parse(content []byte) (e experiment, err error) {
 			err = fmt.Errorf("column \"Seeded\" holds %q, not S or U", code)
 		}
 	}
-	return e, err
+	if err != nil {
+		return nil, err
+	}
+	return e.frame()
 }
 
 func (e experiment) frame() (*frame.Frame, error) {

@@ -1,9 +1,7 @@
 package framingham
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -44,47 +42,26 @@ type Options struct {
 // It looks under $POSTSEL_DATA, then in the user's cache, and then downloads
 // the file unless POSTSEL_OFFLINE is set.
 func Load(ctx context.Context, options Options) (*frame.Frame, error) {
-	if ctx == nil {
-		return nil, errors.New("the context is nil; pass nb.Context() or context.Background()")
-	}
-	content, err := fetch.File{Path: published.Path, Originals: []fetch.Original{published}}.Load(ctx)
-	if errors.Is(err, fetch.ErrUnavailable) && options.AllowSimulated {
-		visits, err := simulate(options.Seed).frame()
-		return visits.WithLabel("Simulated data"), err
-	} else if err != nil {
-		return nil, err
-	}
-	v, err := parse(content.Bytes)
-	if err != nil {
-		return nil, fmt.Errorf("%s under POSTSEL_DATA is not the Framingham file; replace or remove it: %w", published.Path, err)
-	}
-	visits, err := v.frame()
-	if content.Altered {
-		visits = visits.WithLabel("Not the published Framingham file")
-	}
-	return visits, err
+	table := fetch.Table{File: published.File(), Name: "Framingham file", Shape: shape}
+	return table.LoadOrSimulate(ctx, options.AllowSimulated, func() (*frame.Frame, error) { return simulate(options.Seed).frame() })
 }
 
 // visits holds the columns of the published file.
 type visits struct{ newid, id, cholst, sex, age, year []float64 }
 
-func parse(content []byte) (visits, error) {
-	file, err := frame.ReadFrom(bytes.NewReader(content))
-	if err != nil {
-		return visits{}, err
-	}
+func shape(file *frame.Frame) (*frame.Frame, error) {
 	var columns [6][]float64
 	for j, name := range []string{"newid", "ID", "cholst", "sex", "age", "year"} {
 		c, err := file.Column(name)
 		if err != nil {
-			return visits{}, err
+			return nil, err
 		}
 		if _, codes := c.Levels(); !c.IsNumeric() || slices.Contains(codes, -1) {
-			return visits{}, fmt.Errorf("column %q does not have a number in every row", name)
+			return nil, fmt.Errorf("column %q does not have a number in every row", name)
 		}
 		columns[j] = c.Floats()
 	}
-	return visits{columns[0], columns[1], columns[2], columns[3], columns[4], columns[5]}, nil
+	return visits{columns[0], columns[1], columns[2], columns[3], columns[4], columns[5]}.frame()
 }
 
 // frame adds the scaling of D'Alessandro and Thoresen's published scripts.

@@ -1,10 +1,8 @@
 package galicia
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -19,7 +17,7 @@ import (
 const (
 	github    = "https://raw.githubusercontent.com/"
 	atlas     = github + "pablogguz/ineAtlas.data/ed7ecbd2e2abc29065d515b2396af6f82b1352b0/data/"
-	simulated = "Simulated data"
+	simulated = fetch.Simulated
 )
 
 var (
@@ -82,17 +80,14 @@ type Region struct {
 // $POSTSEL_DATA, then in the user's cache, and then downloads 6 MB of
 // originals unless POSTSEL_OFFLINE is set.
 func Load(ctx context.Context, options Options) (*Region, error) {
-	if ctx == nil {
-		return nil, errors.New("the context is nil; pass nb.Context() or context.Background()")
-	}
-	districts := fetch.File{
+	districts := fetch.Table{Name: "table of districts", Shape: derive, File: fetch.File{
 		Path: "galicia/galicia_districts_2015.csv", Originals: []fetch.Original{territories, incomes, demography}, Prepare: prepareDistricts,
-	}
+	}}
 	outlines := fetch.File{
 		Path: "galicia/galicia_comarcas.geojson", Originals: []fetch.Original{territories, boundaries}, Prepare: prepareOutlines,
 	}
 	var shapes fetch.Content
-	content, err := districts.Load(ctx)
+	table, err := districts.Load(ctx)
 	if err == nil {
 		shapes, err = outlines.Load(ctx)
 	}
@@ -100,13 +95,6 @@ func Load(ctx context.Context, options Options) (*Region, error) {
 		return simulateRegion(options.Seed)
 	} else if err != nil {
 		return nil, err
-	}
-	table, err := frame.ReadFrom(bytes.NewReader(content.Bytes))
-	if err == nil {
-		table, err = derive(table)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s under POSTSEL_DATA is not the table of districts; replace or remove it: %w", districts.Path, err)
 	}
 	return &Region{Districts: table, Outlines: shapes.Bytes}, nil
 }

@@ -1,9 +1,7 @@
 package inflation
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -41,22 +39,13 @@ type Options struct {
 // It looks under $POSTSEL_DATA, then in the user's cache, and then downloads
 // and merges the 14 original files unless POSTSEL_OFFLINE is set.
 func Load(ctx context.Context, options Options) (*frame.Frame, error) {
-	if ctx == nil {
-		return nil, errors.New("the context is nil; pass nb.Context() or context.Background()")
-	}
-	content, err := published.Load(ctx)
-	if errors.Is(err, fetch.ErrUnavailable) && options.AllowSimulated {
-		panel, err := frame.FromRecords(simulate(options.Seed))
-		return panel.WithLabel("Simulated data"), err
-	} else if err != nil {
-		return nil, err
-	}
-	panel, err := frame.ReadFrom(bytes.NewReader(content.Bytes))
-	if err == nil && !slices.Equal(panel.Names(), header) {
-		err = fmt.Errorf("its columns are %v, not %v", panel.Names(), header)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s under POSTSEL_DATA is not the inflation panel; replace or remove it: %w", published.Path, err)
+	table := fetch.Table{File: published, Name: "inflation panel", Shape: checkHeader}
+	return table.LoadOrSimulate(ctx, options.AllowSimulated, func() (*frame.Frame, error) { return frame.FromRecords(simulate(options.Seed)) })
+}
+
+func checkHeader(panel *frame.Frame) (*frame.Frame, error) {
+	if !slices.Equal(panel.Names(), header) {
+		return nil, fmt.Errorf("its columns are %v, not %v", panel.Names(), header)
 	}
 	return panel, nil
 }
