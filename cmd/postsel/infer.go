@@ -70,7 +70,7 @@ func newInferCommand() *cobra.Command {
 }
 
 func (f *inferFlags) addFlags(cmd *cobra.Command) {
-	f.rule, f.method, f.correction = "backward", "conditional", "kubokawa"
+	f.rule, f.method = "backward", "conditional"
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	addChoice(cmd, &f.rule, "select", "the rule that chooses the model", "backward", "forward", "caic", "aic", "bic", "lasso")
@@ -81,7 +81,7 @@ func (f *inferFlags) addFlags(cmd *cobra.Command) {
 	flags.IntVar(&f.seed, "seed", 0, "the `seed` of a rule or method that draws random numbers")
 	flags.StringVar(&f.plot, "plot", "", "draw the intervals in this .svg, .png or .pdf `file`")
 	flags.Float64Var(&f.alpha, "alpha", 0.05, "the `p-value` at which backward and forward selection stop")
-	addChoice(cmd, &f.correction, "correction", "the cAIC's bias correction", slices.Sorted(maps.Keys(corrections))...)
+	addChoice(cmd, &f.correction, "correction", "the cAIC's bias correction, if not the one that suits the model", slices.Sorted(maps.Keys(corrections))...)
 	flags.Float64Var(&f.penalty, "penalty", 0, "a fixed `penalty` for the lasso")
 	addChoice(cmd, &f.tune, "tune", "how the lasso's penalty is chosen",
 		string(selection.ByNoise), string(selection.ByBIC), string(selection.ByEBIC), string(selection.ByCV))

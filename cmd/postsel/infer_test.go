@@ -154,3 +154,10 @@ func TestTerminalBarClearsItself(t *testing.T) {
 		}
 	}
 }
+
+func TestCAICTakesTheCorrectionThatSuitsSmooths(t *testing.T) {
+	got := decoded[inferJSON](t, "infer", testenv.Reference(t, "inputs/additive.csv"), "y ~ s(z1) + z2", "--select", "caic", "--method", "naive")
+	if !slices.Contains(got.Selected, "s(z1)") {
+		t.Errorf("selected %v", got.Selected)
+	}
+}

@@ -45,7 +45,7 @@ func (out *output) write(cmd *cobra.Command, r report) error {
 		}
 	}
 	if notes != "" {
-		fmt.Fprintln(cmd.ErrOrStderr(), notes)
+		fmt.Fprintln(cmd.ErrOrStderr(), inFlags.Replace(notes))
 	}
 	return err
 }

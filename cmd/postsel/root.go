@@ -83,7 +83,7 @@ func execute(ctx context.Context, root *cobra.Command, args []string) int {
 	case errors.Is(err, context.Canceled):
 		fmt.Fprintln(root.ErrOrStderr(), "postsel: interrupted")
 	default:
-		fmt.Fprintf(root.ErrOrStderr(), "postsel: %v\n", err)
+		fmt.Fprintf(root.ErrOrStderr(), "postsel: %s\n", inFlags.Replace(err.Error()))
 	}
 	return exitError
 }

@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/postsel-go/postsel/internal/formula"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/sae"
@@ -23,7 +25,7 @@ type saeFlags struct {
 	keep                          []string
 	draws, seed                   int
 	logShift                      bool
-	// notes are those of the transform.
+	// notes are those of the flags and of the transform.
 	notes []string
 }
 
@@ -50,6 +52,7 @@ func newSAECommand() *cobra.Command {
 			if err := f.check(); err != nil {
 				return err
 			}
+			f.noteUnused(cmd.Flags().Changed)
 			ctx := withProgress(cmd)
 			if err := f.load(ctx, cmd, in, args); err != nil {
 				return err
@@ -128,6 +131,44 @@ func (f *saeFlags) check() error {
 	return checkShare("level", a.Level, 0.95)
 }
 
+// noteUnused says which flags the method has no use for.
+func (f *saeFlags) noteUnused(given func(flag string) bool) {
+	if _, naive := f.analysis.Method.(sae.Naive); !naive {
+		return
+	}
+	for _, flag := range []string{"draws", "seed"} {
+		if given(flag) {
+			f.notes = append(f.notes, fmt.Sprintf("--%s has no effect, because the %s method does not simulate; --method bootstrap does.", flag, f.method))
+		}
+	}
+}
+
+// expandDot writes out the formula's terms, so that "." leaves out the columns that describe the design.
+func (f *saeFlags) expandDot(sample *frame.Frame, source string) (string, error) {
+	if !strings.Contains(source, ".") {
+		return source, nil
+	}
+	resolve := func(typed string) (string, error) {
+		column, err := sample.Column(typed)
+		return column.Name(), err
+	}
+	dot := slices.Clone(sample.Names())
+	for _, typed := range []string{f.analysis.Weights, f.analysis.Size, f.variances} {
+		if name, err := resolve(typed); err == nil {
+			dot = slices.DeleteFunc(dot, func(other string) bool { return other == name })
+		}
+	}
+	parsed, err := formula.Parse(source, formula.Columns{Dot: dot, Resolve: resolve})
+	if err != nil {
+		return "", err
+	}
+	var terms []string
+	for _, term := range parsed.Fixed.Terms {
+		terms = append(terms, parsed.Name(term))
+	}
+	return parsed.With(terms), nil
+}
+
 // load reads the files, and makes the model.
 func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args []string) error {
 	a := &f.analysis
@@ -135,7 +176,11 @@ func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args 
 	if err != nil {
 		return err
 	}
-	if a.Model, err = lmm.New(sample, args[1], lmm.Options{KnownVariances: f.variances}); err != nil {
+	source, err := f.expandDot(sample, args[1])
+	if err != nil {
+		return err
+	}
+	if a.Model, err = lmm.New(sample, source, lmm.Options{KnownVariances: f.variances}); err != nil {
 		if strings.Contains(err.Error(), "one row per group") { // whose advice is to drop the areas
 			return errors.New("every area has one row, so the variances between and within areas cannot be told apart; " +
 				"if the rows are direct estimates, name the column of their sampling variances with --known-variances")
@@ -152,7 +197,7 @@ func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args 
 	}
 	transform, err := sae.LogShift(ctx, a.Model)
 	if err == nil {
-		a.Model, f.notes = transform.Model, transform.Notes
+		a.Model, f.notes = transform.Model, append(f.notes, transform.Notes...)
 	}
 	return err
 }

@@ -109,3 +109,25 @@ func TestSAEPointsDirectEstimatesToFayHerriot(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+const weightedSample = "a,y,x,Final weight\n1,1,1,2\n1,3,2,5\n2,4,1,3\n2,7,3,9\n3,2,2,4\n3,1,0,4\n4,8,2,1\n4,9,4,7\n"
+
+func TestSAEDotLeavesOutTheWeights(t *testing.T) {
+	sample := areaFile(t, weightedSample)
+	for formula, want := range map[string][]string{
+		"y ~ . + (1 | a)": {"x"}, "y ~ . + log(`Final weight`) + (1 | a)": {"x", "log(`Final weight`)"},
+	} {
+		if got := decoded[saeJSON](t, "sae", sample, formula, "--weights", "final weight"); !slices.Equal(got.Selected, want) {
+			t.Errorf("%s has the terms %q", formula, got.Selected)
+		}
+	}
+}
+
+func TestSAESaysThatTheNaiveMethodDoesNotSimulate(t *testing.T) {
+	args := []string{"sae", areaFile(t, weightedSample), "y ~ x + (1 | a)", "--weights", "Final weight", "--draws", "50", "--seed", "0"}
+	for method, notes := range map[string]int{"naive": 2, "first-order": 2, "bootstrap": 0} {
+		if got := invoke(t, append(args, "--method", method)...); got.status != exitOK || strings.Count(got.stderr, "has no effect") != notes {
+			t.Errorf("%s: got %+v", method, got)
+		}
+	}
+}
