@@ -26,8 +26,18 @@ func (w Wald) P() float64 {
 
 // Limits returns the t interval at the given level.
 func (w Wald) Limits(level float64) (lower, upper float64) {
-	half := -w.SE * distuv.StudentsT{Sigma: 1, Nu: w.DF}.Quantile((1-level)/2)
+	half := -w.SE * tQuantile((1-level)/2, w.DF)
 	return w.Estimate - half, w.Estimate + half
+}
+
+// tQuantile is that of Student's t. With many degrees of freedom the incomplete
+// beta function is slow, and Fisher's series (Abramowitz and Stegun 26.7.5) is as exact.
+func tQuantile(p, df float64) float64 {
+	if !(df >= 1e5) {
+		return distuv.StudentsT{Sigma: 1, Nu: df}.Quantile(p)
+	}
+	z := distuv.UnitNormal.Quantile(p)
+	return z * (1 + (z*z+1)/(4*df) + ((5*z*z+16)*z*z+3)/(96*df*df))
 }
 
 // fTail returns P(F > f), directly, so that it is accurate far out.

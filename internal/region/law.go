@@ -31,7 +31,8 @@ func NewLaw(draws, d []float64, variance float64) *Law {
 		largest, squares = max(largest, values[i]), squares+values[i]*values[i]
 	}
 	l.size = math.Sqrt(squares/float64(l.draws) + variance)
-	l.width = max(largest, 1e-9*l.size) / (bins - 0.5)
+	// Detail far below the scale of e is lost in the sum, so fewer bins do there.
+	l.width = max(max(largest, 1e-9*l.size)/(bins-0.5), math.Sqrt(variance)/40)
 	// A bin is spread over its own width, which keeps the tail continuous when there is no e.
 	l.sd = max(math.Sqrt(variance), l.width/2)
 	each := l.draws / Chains
@@ -83,6 +84,9 @@ func (l *Law) Critical(tail float64) (c, se float64) {
 	var tails [Chains]float64
 	draws, variance := float64(l.draws), 0.0
 	for bin, count := range l.total {
+		if count == 0 {
+			continue
+		}
 		own := l.binTail(bin, b)
 		variance += count / draws * (own - tail) * (own - tail)
 		for chain := range tails {

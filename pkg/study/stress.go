@@ -12,7 +12,7 @@ import (
 func init() { papers = append(papers, func() []Study { return []Study{stress()} }) }
 
 func stress() Study {
-	s := Study{Name: "stress", Title: "Designs that the papers avoid", Reps: 2000, Notes: []string{
+	s := Study{Name: "stress", Title: "Designs that the papers avoid", Reps: 1000, Notes: []string{
 		"The baseline has 30 clusters of 5, both variances 1, an intercept, and five covariates x2 to x6 with correlation 0.25 and " +
 			"the coefficients 1, 0.5, 0, 0 and 0. Every method follows selection by cAIC among all subsets.",
 		"Coverage is of the coefficient in the selected model, given that it was selected. A target called constant does not vary within clusters.",
