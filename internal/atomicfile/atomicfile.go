@@ -1,4 +1,3 @@
-// Package atomicfile replaces files so that a failed write leaves the old one whole.
 package atomicfile
 
 import (

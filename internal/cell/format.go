@@ -1,5 +1,3 @@
-// Package cell reads and writes the single values of a table: numbers, dates
-// and words.
 package cell
 
 import (

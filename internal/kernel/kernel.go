@@ -1,4 +1,3 @@
-// Package kernel is the Jupyter kernel: it joins the wire protocol to the Go interpreter.
 package kernel
 
 import (

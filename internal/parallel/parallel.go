@@ -1,4 +1,3 @@
-// Package parallel runs numbered jobs on several cores.
 package parallel
 
 import (

@@ -1,6 +1,3 @@
-// Package render lays out tables and notes as plain text, HTML, Markdown and
-// LaTeX, so that every value looks the same in a terminal, a notebook and a paper.
-// All strings are plain text; each format escapes them itself.
 package render
 
 // Page is what one value displays.

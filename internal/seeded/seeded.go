@@ -1,4 +1,3 @@
-// Package seeded makes independent random streams from one seed.
 package seeded
 
 import (

@@ -1,0 +1,2 @@
+// Package design turns a formula and a table into the columns of a model.
+package design

@@ -1,0 +1,3 @@
+// Package nerm draws samples from the nested-error regression model
+// y = x'β + u + e, with a random intercept u and errors e of variance one.
+package nerm

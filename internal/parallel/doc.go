@@ -1,0 +1,2 @@
+// Package parallel runs numbered jobs on several cores.
+package parallel

@@ -1,0 +1,2 @@
+// Package prose writes the sentences of a methods section, and keeps its references.
+package prose

@@ -1,0 +1,2 @@
+// Package seeded makes independent random streams from one seed.
+package seeded

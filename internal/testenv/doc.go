@@ -1,0 +1,2 @@
+// Package testenv finds the files that tests share.
+package testenv
