@@ -16,6 +16,7 @@ func init() {
 		realData: []string{"Selected: age, time, x1", "0.0118", "0.233", "0.118 (", "0.282 (", "published"},
 		offline:  []string{"Simulated data", "conditional"},
 	})
+	addPlan("study", plan{parameters: map[string]string{"reps": "20"}, offline: []string{"40 clusters", "noise coverage", "KS p"}})
 	addPlan("quickstart", plan{offline: []string{"verbal minus performance IQ", "a function of your own"}})
 }
 

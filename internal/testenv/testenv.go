@@ -1,4 +1,3 @@
-// Package testenv finds the files that tests share.
 package testenv
 
 import (
@@ -34,13 +33,14 @@ func Skip(tb testing.TB, reason string) {
 	tb.Skip(reason)
 }
 
-// Data returns the path of a real data file under $POSTSEL_DATA, or skips.
+// Data returns the path of a real data file under $POSTSEL_DATA, or skips. It
+// does so in CI too, since tests download nothing.
 func Data(tb testing.TB, name string) string {
 	tb.Helper()
 	dir := os.Getenv("POSTSEL_DATA")
 	path := filepath.Join(dir, filepath.FromSlash(name))
 	if _, err := os.Stat(path); dir == "" || err != nil {
-		Skip(tb, name+" is not under $POSTSEL_DATA")
+		tb.Skip(name + " is not under $POSTSEL_DATA")
 	}
 	return path
 }
