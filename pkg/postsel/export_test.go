@@ -140,7 +140,7 @@ func TestParagraphCoversEveryRuleAndMethod(t *testing.T) {
 	}
 }
 
-func TestParagraphCountsTestsOfWholeTerms(t *testing.T) {
+func TestParagraphNamesTargetsAndCountsTests(t *testing.T) {
 	model := modelOfSize(t, 30, 4, 2, "y ~ x1 + kind + (1 | g)")
 	for kind, method := range map[string]postsel.Method{"a chi-squared test that is conditional": postsel.Conditional{}, "an F test": postsel.Naive{}} {
 		result, err := postsel.Analysis{
@@ -149,7 +149,7 @@ func TestParagraphCountsTestsOfWholeTerms(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		expectText(t, result.Paragraph().Text, "Whole terms (kind) were each tested by "+kind, "adjusted for 2 tests")
+		expectText(t, result.Paragraph().Text, "Whole terms (kind) were each tested by "+kind, "adjusted for 2 tests", "Inference was for: x1, kind.")
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/postsel-go/postsel/internal/prose"
 	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/suggest"
 )
 
 // Paragraph describes an analysis for the methods section of a paper.
@@ -33,6 +34,7 @@ func (r *Result) Paragraph() Paragraph {
 	if model.ML() {
 		w.Say("The rule used maximum likelihood fits.")
 	}
+	r.describeTargets(&w)
 	r.describeMethod(&w)
 	r.describeTests(&w)
 	tests := render.Count(len(r.Intervals)+len(r.Tests), "test")
@@ -74,6 +76,17 @@ func (r *Result) describeMethod(w *prose.Writer) {
 			report, w.Cite(prose.Kramlinger, prose.DAlessandro), r.basis)
 	default:
 		w.Say("%s intervals by the method %s. %s", report, r.Method, r.basis)
+	}
+}
+
+// describeTargets names what was estimated, unless that is the selected model's coefficients.
+func (r *Result) describeTargets(w *prose.Writer) {
+	var names []string
+	for _, target := range r.analysis.Targets {
+		names = append(names, target.String())
+	}
+	if names != nil {
+		w.Say("Inference was for: %s.", suggest.List(names))
 	}
 }
 
