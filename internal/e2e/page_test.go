@@ -18,9 +18,12 @@ import (
 	"github.com/postsel-go/postsel/internal/testenv"
 )
 
-const pageWidth = 1200
+const (
+	pageWidth  = 1200
+	notClassic = "this test drives the page of Notebook 6, and here Jupyter serves that of JupyterLab or Notebook 7"
+)
 
-// A page is a notebook that is open in Jupyter Notebook 6, in headless Chromium.
+// A page is open in headless Chromium.
 type page struct {
 	t   *testing.T
 	ctx context.Context
@@ -31,12 +34,30 @@ type page struct {
 func openNotebook(t *testing.T, name string) page {
 	t.Helper()
 	chromium := findChromium(t)
-	needClassicNotebook(t)
+	if lab.Tool("lab") != "" { // which `postsel lab` prefers
+		testenv.Skip(t, notClassic)
+	}
 	s := startLab(t, syscall.SIGTERM)
 	if parameters := plans[name].parameters; parameters != nil {
 		copyNotebook(t, name, s.dir, parameters)
 	}
+	p := openPage(t, chromium, s.url+"/notebooks/"+name+".ipynb?token="+s.token)
+	// Notebook 7 has JupyterLab's page, also where jupyter-lab is not on PATH.
+	if !evaluate[bool](p, `!!document.querySelector("#ipython-main-app")`) && evaluate[bool](p, `!!document.querySelector("#jupyter-config-data")`) {
+		testenv.Skip(t, notClassic)
+	}
+	t.Cleanup(func() {
+		if t.Failed() {
+			p.screenshot(name + "-failed")
+		}
+	})
+	p.waitFor(`window.Jupyter?.notebook?._fully_loaded && Jupyter.notebook.kernel?.info_reply?.status == "ok"`, 2*time.Minute)
+	return p
+}
 
+// openPage starts a browser that can reach only this machine, and stops it when the test ends.
+func openPage(t *testing.T, chromium, url string) page {
+	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(chromium),
 		chromedp.WindowSize(pageWidth, 900),
@@ -58,13 +79,7 @@ func openNotebook(t *testing.T, name string) page {
 	t.Cleanup(cancel)
 
 	p := page{t, ctx}
-	p.do(chromedp.Navigate(s.url + "/notebooks/" + name + ".ipynb?token=" + s.token))
-	t.Cleanup(func() {
-		if t.Failed() {
-			p.screenshot(name + "-failed")
-		}
-	})
-	p.waitFor(`window.Jupyter?.notebook?._fully_loaded && Jupyter.notebook.kernel?.info_reply?.status == "ok"`, 2*time.Minute)
+	p.do(chromedp.Navigate(url))
 	return p
 }
 
@@ -77,15 +92,6 @@ func findChromium(t *testing.T) string {
 	}
 	testenv.Skip(t, "no Chromium or Chrome is on PATH")
 	return ""
-}
-
-// needClassicNotebook skips unless `postsel lab` will start Notebook 6 or older.
-// Notebook 7 is built on JupyterLab, so it is never installed without it.
-func needClassicNotebook(t *testing.T) {
-	t.Helper()
-	if lab.Tool("lab") != "" {
-		testenv.Skip(t, "the browser tests drive the page of Notebook 6, and this Jupyter has JupyterLab")
-	}
 }
 
 // do acts on the page, as with chromedp.Click or chromedp.SendKeys.

@@ -4,6 +4,8 @@ package e2e
 
 import (
 	"fmt"
+	"os/exec"
+	"path/filepath"
 	"testing"
 	"time"
 
@@ -20,6 +22,25 @@ func TestTeachingSlidersMoveInTheBrowser(t *testing.T) {
 	t.Parallel()
 	p := openNotebook(t, "teaching")
 	p.runAll()
+	moveSliders(t, p)
+	p.screenshot("teaching")
+}
+
+// This needs neither a kernel nor Notebook 6, so it also runs beside JupyterLab.
+func TestTeachingSlidersMoveInAnExportedPage(t *testing.T) {
+	t.Parallel()
+	chromium, dir := findChromium(t), t.TempDir()
+	export := exec.CommandContext(t.Context(), jupyterTool(t, "nbconvert"), "--to", "html", "--output-dir", dir, notebookPath(t, "teaching"))
+	export.Env = newUser(t, "")
+	if log, err := export.CombinedOutput(); err != nil {
+		t.Fatalf("%s: %v\n%s", export, err, log)
+	}
+	moveSliders(t, openPage(t, chromium, "file://"+filepath.Join(dir, "teaching.html")))
+}
+
+// moveSliders moves each of the class's two sliders by keyboard, there and back.
+func moveSliders(t *testing.T, p page) {
+	t.Helper()
 	p.waitFor(`document.querySelectorAll("[data-postsel-slider] input:enabled").length == 2`, time.Minute)
 	for i := range 2 {
 		slider := fmt.Sprintf(`document.querySelectorAll("[data-postsel-slider]")[%d]`, i)
@@ -42,5 +63,4 @@ func TestTeachingSlidersMoveInTheBrowser(t *testing.T) {
 			t.Errorf("slider %d came back to %q, not %q", i+1, back, label)
 		}
 	}
-	p.screenshot("teaching")
 }
