@@ -90,6 +90,12 @@ func (f *Figure) With(options Options) *Figure {
 			p.y.fix(options.YMin, options.YMax)
 		}
 	}
+	if options.XMin != options.XMax {
+		g.notes = slices.Clone(g.notes)
+		for i, note := range g.notes {
+			g.notes[i] = strings.TrimPrefix(note, ownScales)
+		}
+	}
 	return g
 }
 

@@ -12,6 +12,9 @@ import (
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
+// ownScales starts a forest plot's note, unless With gives the terms one range.
+const ownScales = "Each term has its own scale. "
+
 // forestReach is how far an axis follows a limit, in standard errors from the estimate.
 const forestReach = 8
 
@@ -82,7 +85,7 @@ func Forest(results ...*postsel.Result) *Figure {
 	f.panels[len(terms)-1].x.label = "Estimate and interval"
 	note := "An open symbol marks an interval that covers zero."
 	if len(terms) > 1 {
-		note = "Each term has its own scale. " + note
+		note = ownScales + note
 	}
 	if cut {
 		note += " An arrow marks a limit beyond the axis."

@@ -3,6 +3,7 @@ package viz
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/integrate"
@@ -34,6 +35,9 @@ func TestForestArrows(t *testing.T) {
 func TestForestScalesTermsApartAndAlignsZero(t *testing.T) {
 	f := Forest(madeUpResult(madeUpRow("time", 14, 0.02), madeUpRow("x1", -2.2, 0.005), madeUpRow("big", 2.5, 100)))
 	expectWritten(t, f, "95% intervals", "naive", "conditional", "time", "−0.01100", "own scale")
+	if shared := f.With(Options{XMin: -1, XMax: 1}).SVG(); strings.Contains(shared, "own scale") || !strings.Contains(shared, "open symbol") || !strings.Contains(f.SVG(), "own scale") {
+		t.Error("only the figure whose terms have their own scales should say so")
+	}
 	zeros := shapesOf(t, f, func(s shape) bool { return s.color == ink && s.width == 0.9 })
 	if len(zeros) != 3 {
 		t.Fatalf("%d zero lines", len(zeros))
