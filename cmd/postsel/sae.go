@@ -83,7 +83,7 @@ func newSAECommand() *cobra.Command {
 	flags.BoolVar(&a.Synthetic, "synthetic", false, "estimate the regression part, without the areas' own effects")
 	addChoice(cmd, &f.rule, "select", "the criterion that chooses among all subsets of the terms", "caic", "cscaic", "obsp")
 	flags.StringArrayVar(&f.keep, "keep", nil, "`terms` that are always in the model, separated by commas")
-	addChoice(cmd, &f.method, "method", "how the intervals are made", "naive", "first-order", "bootstrap", "post-caic", "post-obsp")
+	addChoice(cmd, &f.method, "method", "how the intervals are made", "naive", "first-order", "conditional", "bootstrap", "post-caic", "post-obsp")
 	addLevel(cmd, &a.Level)
 	flags.IntVar(&f.draws, "draws", 0, "the `number` of draws of a method that simulates")
 	flags.IntVar(&f.seed, "seed", 0, "the `seed` of such a method")
@@ -113,6 +113,8 @@ func (f *saeFlags) check() error {
 		return usagef("--keep needs --select; without it every term is kept")
 	case post && f.method != meant:
 		return usagef("--method %s needs --select %s; --method bootstrap works after any criterion", f.method, criterion)
+	case f.method == "conditional" && f.rule == "":
+		return usagef("--method conditional needs --select; without it there is no choice to allow for")
 	case f.draws < 0:
 		return usagef("--draws is %d; it must be positive", f.draws)
 	}
@@ -124,6 +126,7 @@ func (f *saeFlags) check() error {
 	a.Method = map[string]sae.Method{
 		"naive":       sae.Naive{},
 		"first-order": sae.Naive{FirstOrder: true},
+		"conditional": sae.Conditional{},
 		"bootstrap":   sae.Bootstrap{Draws: f.draws, Seed: f.seed},
 		"post-caic":   sae.PostCAIC{Draws: f.draws, Seed: f.seed},
 		"post-obsp":   sae.PostOBSP{Draws: f.draws, Seed: f.seed},
@@ -133,7 +136,7 @@ func (f *saeFlags) check() error {
 
 // noteUnused says which flags the method has no use for.
 func (f *saeFlags) noteUnused(given func(flag string) bool) {
-	if _, naive := f.analysis.Method.(sae.Naive); !naive {
+	if !slices.Contains([]string{"naive", "first-order", "conditional"}, f.method) {
 		return
 	}
 	for _, flag := range []string{"draws", "seed"} {

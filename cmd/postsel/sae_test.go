@@ -70,6 +70,10 @@ func TestSAESelectsWhenAsked(t *testing.T) {
 		if last := got.Areas[40]; got.Method != method || !slices.Contains(got.Selected, "x2") || last.Area != "99" || last.N != 0 || last.MSE < 2*got.Areas[0].MSE {
 			t.Errorf("%s: got %+v", rule, got)
 		}
+		given := decoded[saeJSON](t, append(args, "--select", rule, "--keep", "x2", "--method", "conditional")...)
+		if a := given.Areas[0]; given.Method != "conditional" || !slices.Equal(given.Selected, got.Selected) || !(a.Lower < a.Estimate && a.Estimate < a.Upper) {
+			t.Errorf("%s, conditional: got %+v", rule, given)
+		}
 	}
 	plot := filepath.Join(t.TempDir(), "areas.svg")
 	got := invoke(t, append(args, "--log-shift", "--format", "csv", "--plot", plot)...)
