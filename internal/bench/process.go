@@ -64,4 +64,3 @@ func (b *bench) process() error {
 	}
 	return fmt.Errorf("no Python with jupyter_client could time the kernel: %w", err)
 }
-

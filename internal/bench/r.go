@@ -53,7 +53,7 @@ func (b *bench) save(name string, table *frame.Frame, err error) (string, error)
 		return "", err
 	}
 	path := filepath.Join(b.scratch, name)
-	return path, table.Write(path)
+	return path, table.Save(path)
 }
 
 func (b *bench) visits() (string, error) {

@@ -4,7 +4,6 @@ package bindings
 
 import (
 	"go/constant"
-	"go/token"
 	"reflect"
 
 	"github.com/goplus/ixgo"
@@ -68,14 +67,14 @@ func init() {
 				"Evaluate": reflect.ValueOf(q.Evaluate),
 			},
 			TypedConsts: map[string]ixgo.TypedConst{
-				"Automatic":      {Typ: reflect.TypeOf(q.Automatic), Value: number("0", token.INT)},
+				"Automatic":      {Typ: reflect.TypeOf(q.Automatic), Value: constant.MakeString("")},
 				"ByBIC":          {Typ: reflect.TypeOf(q.ByBIC), Value: constant.MakeString("bic")},
 				"ByCV":           {Typ: reflect.TypeOf(q.ByCV), Value: constant.MakeString("cv")},
 				"ByEBIC":         {Typ: reflect.TypeOf(q.ByEBIC), Value: constant.MakeString("ebic")},
 				"ByNoise":        {Typ: reflect.TypeOf(q.ByNoise), Value: constant.MakeString("noise")},
-				"GrevenKneib":    {Typ: reflect.TypeOf(q.GrevenKneib), Value: number("3", token.INT)},
-				"Kubokawa":       {Typ: reflect.TypeOf(q.Kubokawa), Value: number("1", token.INT)},
-				"VaidaBlanchard": {Typ: reflect.TypeOf(q.VaidaBlanchard), Value: number("2", token.INT)},
+				"GrevenKneib":    {Typ: reflect.TypeOf(q.GrevenKneib), Value: constant.MakeString("Greven–Kneib")},
+				"Kubokawa":       {Typ: reflect.TypeOf(q.Kubokawa), Value: constant.MakeString("Kubokawa")},
+				"VaidaBlanchard": {Typ: reflect.TypeOf(q.VaidaBlanchard), Value: constant.MakeString("Vaida–Blanchard")},
 			},
 		}
 	})

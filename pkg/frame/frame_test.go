@@ -99,10 +99,10 @@ func TestConversions(t *testing.T) {
 func TestWrite(t *testing.T) {
 	f, _ := frame.New(frame.Texts("=g", []string{"=1+1", "", "a,b"}), frame.Numbers("x", []float64{-1, math.NaN(), 1.0 / 3}))
 	path := filepath.Join(t.TempDir(), "out.csv")
-	if err := f.Write(path); err != nil {
+	if err := f.Save(path); err != nil {
 		t.Fatal(err)
 	}
-	of(nil, (*frame.Frame)(nil).Write(path)).fails(t, "nil")
+	of(nil, (*frame.Frame)(nil).Save(path)).fails(t, "nil")
 	if text, _ := os.ReadFile(path); string(text) != "'=g,x\n'=1+1,-1\nNA,\n\"a,b\",0.3333333333333333\n" {
 		t.Errorf("wrote %q", text)
 	}

@@ -16,7 +16,7 @@ func TestTheLabelSurvivesAFile(t *testing.T) {
 			t.Fatal(err)
 		}
 		path := filepath.Join(t.TempDir(), "out.csv")
-		if err := f.WithLabel("Simulated data").Write(path); err != nil {
+		if err := f.WithLabel("Simulated data").Save(path); err != nil {
 			t.Fatal(err)
 		}
 		got, err := frame.Read(path)

@@ -4,27 +4,16 @@ import (
 	"bufio"
 	"errors"
 	"io"
-	"os"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/atomicfile"
 	"github.com/postsel-go/postsel/internal/cell"
 )
 
-// Write saves the frame as a CSV file in UTF-8, with every digit. The path "-"
-// is standard output. If writing fails, an existing file stays as it was.
+// WriteCSV writes the frame as CSV in UTF-8, with every digit. Save does so to a file.
 //
 // Text that a spreadsheet would run as a formula gets a leading apostrophe,
 // which Read removes. A label such as "Simulated data" becomes a last column,
 // data_label, which Read turns back into the label.
-func (f *Frame) Write(path string) error {
-	if path == "-" {
-		return f.WriteCSV(os.Stdout)
-	}
-	return atomicfile.Write(path, f.WriteCSV)
-}
-
-// WriteCSV is Write for a stream.
 func (f *Frame) WriteCSV(w io.Writer) error {
 	switch {
 	case f == nil:

@@ -20,7 +20,8 @@ import (
 type Analysis struct {
 	// Model holds all the candidate terms.
 	Model *lmm.Model
-	// Rule chooses among them. Nil means selection.Backward{}.
+	// Rule chooses among them. Nil means selection.Backward{}, and for
+	// UniformLasso selection.Lasso{}.
 	Rule selection.Rule
 	// Method pays for the choice. Nil means Conditional{}.
 	Method Method
@@ -54,12 +55,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 		return nil, core.ErrNoModel
 	}
 	a.Model = (*lmm.Model)(a.model().AsWhole())
-	if a.Rule == nil {
-		a.Rule = selection.Backward{}
-	}
-	if a.Method == nil {
-		a.Method = Conditional{}
-	}
+	a = a.withRuleAndMethod()
 	if a.Level = cmp.Or(a.Level, 0.95); !(a.Level > 0 && a.Level < 1) {
 		return nil, fmt.Errorf("the level is %g; it must lie between 0 and 1, such as 0.95", a.Level)
 	}
@@ -77,6 +73,20 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	a.Adjust.apply(result)
 	result.noteOutside()
 	return result, nil
+}
+
+// withRuleAndMethod fills in their defaults.
+func (a Analysis) withRuleAndMethod() Analysis {
+	if a.Method == nil {
+		a.Method = Conditional{}
+	}
+	if a.Rule == nil {
+		a.Rule = selection.Backward{}
+		if a.Method.String() == (UniformLasso{}).String() {
+			a.Rule = selection.Lasso{}
+		}
+	}
+	return a
 }
 
 func (a Analysis) model() *core.Model { return (*core.Model)(a.Model) }

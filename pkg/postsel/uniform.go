@@ -24,23 +24,12 @@ import (
 // those that the lasso sets to zero, so it needs more rows than columns. Each
 // interval holds over all data sets, not given the selection.
 //
-// The analysis's Rule must be a selection.Lasso, which gives the terms to keep
+// The analysis's Rule must be nil or a selection.Lasso, which gives the terms to keep
 // and the penalty. If that has neither Penalty nor Tune, the penalty is chosen by
 // cross-validation. A factor's columns are penalised one by one.
 type UniformLasso struct{}
 
 func (UniformLasso) String() string { return "uniform-lasso" }
-
-// withRuleAndMethod fills in the default method, and the rule of a method that has only one.
-func (a Analysis) withRuleAndMethod() Analysis {
-	if a.Method == nil {
-		a.Method = Conditional{}
-	}
-	if a.Rule == nil && a.Method.String() == (UniformLasso{}).String() {
-		a.Rule = selection.Lasso{}
-	}
-	return a
-}
 
 // uniformRule refuses what the method has no theory for.
 func (a Analysis) uniformRule() (selection.Lasso, error) {

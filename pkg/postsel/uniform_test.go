@@ -140,7 +140,7 @@ func TestUniformLassoBadInput(t *testing.T) {
 	refusedWith(t, analysis(plain, selection.Lasso{Keep: []string{"x9"}}), "x9")
 	refusedWith(t, analysis(crossed, selection.Lasso{}), "crossed", "BIC")
 	wide := drawReview(t, review.Design{Clusters: 4, Size: 5, Covariates: 20, Beta: []float64{1}, SNR: 1})
-	refusedWith(t, postsel.Analysis{Model: wide.Model, Rule: selection.Lasso{}, Method: postsel.UniformLasso{}}, "20 columns for 20 rows", "carve")
+	refusedWith(t, postsel.Analysis{Model: wide.Model, Method: postsel.UniformLasso{}}, "20 columns for 20 rows", "carve")
 	for _, c := range []struct {
 		postsel.Analysis
 		intervals int

@@ -138,7 +138,7 @@ func TestBestRefusesBadInput(t *testing.T) {
 		{"candidate 1", selection.Best{Models: selection.Formulas{""}}, model},
 		{"same model", selection.Best{Models: selection.Formulas{"y ~ a + b + (1|g)", "y ~ b + a + (1|g)"}}, model},
 		{"to be kept", selection.Best{Models: selection.Formulas{"y ~ a + (1|g)"}, Keep: []string{"b"}}, model},
-		{"Correction(7)", selection.Best{Criterion: selection.CAIC{Correction: 7}}, model},
+		{`no correction "exact"`, selection.Best{Criterion: selection.CAIC{Correction: "exact"}}, model},
 		{"selection.GrevenKneib", selection.Best{Criterion: selection.CAIC{Correction: selection.Kubokawa}}, smooth},
 		{"smooth terms", selection.Best{Criterion: selection.OBSP{}}, smooth},
 		{"fixed terms only", selection.Best{Criterion: selection.OBSP{}, Models: selection.Formulas{"y ~ a"}}, model},

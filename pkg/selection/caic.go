@@ -1,6 +1,7 @@
 package selection
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,31 +23,26 @@ type CAIC struct {
 }
 
 // Correction is a way for a CAIC to allow for the estimated variances.
-type Correction int
+type Correction string
 
 const (
 	// Automatic is Kubokawa's where that applies: to candidates that have the same
 	// random terms, no smooth term and one residual variance. Otherwise all the
 	// candidates get Greven and Kneib's. A Ranking says which it was.
-	Automatic Correction = iota
+	Automatic Correction = ""
 	// Kubokawa is the asymptotic correction b(θ) of Kubokawa (2011), which
 	// Claeskens, Reluga and Sperlich use. Every candidate is fitted by REML.
-	Kubokawa
+	Kubokawa Correction = "Kubokawa"
 	// VaidaBlanchard allows exactly for σ², estimated by ML, and treats the ratios
 	// of the other variances to it as known (Vaida and Blanchard 2005, theorems 1 and 2).
-	VaidaBlanchard
+	VaidaBlanchard Correction = "Vaida–Blanchard"
 	// GrevenKneib allows for how the variances move with the response, as R's
 	// cAIC4 does (Greven and Kneib 2010). It is the one to use for choosing random or smooth terms.
 	// Each group's own residual variance adds one, as in Rügamer, Baumann and Greven.
-	GrevenKneib
+	GrevenKneib Correction = "Greven–Kneib"
 )
 
-func (c Correction) String() string {
-	if c < Automatic || c > GrevenKneib {
-		return fmt.Sprintf("Correction(%d)", int(c))
-	}
-	return [...]string{"automatic", "Kubokawa", "Vaida–Blanchard", "Greven–Kneib"}[c]
-}
+func (c Correction) String() string { return cmp.Or(string(c), "automatic") }
 
 func (c CAIC) String() string {
 	if c.Correction == Automatic {
@@ -59,8 +55,8 @@ func (c CAIC) String() string {
 func needsGrevenKneib(m *core.Model) bool { return len(m.Smooths()) > 0 || m.Design().Strata != nil }
 
 func (c CAIC) prepare(context.Context, *core.Model) (*scorer, error) {
-	if c.Correction < Automatic || c.Correction > GrevenKneib {
-		return nil, fmt.Errorf("there is no %s; use selection.Kubokawa, selection.VaidaBlanchard or selection.GrevenKneib", c.Correction)
+	if !slices.Contains([]Correction{Automatic, Kubokawa, VaidaBlanchard, GrevenKneib}, c.Correction) {
+		return nil, fmt.Errorf("there is no correction %q; use selection.Kubokawa, selection.VaidaBlanchard or selection.GrevenKneib", c.Correction)
 	}
 	return &scorer{score: c.score}, nil
 }
