@@ -58,6 +58,17 @@ func (f *Fit) Lens(view View, variances Variances) *Lens {
 	return l
 }
 
+// Floored returns the lens with a smooth term free to bend by at least wiggle
+// degrees of freedom in each variable. It is the same lens if the term already is.
+func (l *Lens) Floored(ctx context.Context, term int, wiggle float64) (*Lens, error) {
+	f := l.fit
+	theta, raised, err := f.model.response.gram.Floored(ctx, &f.solved.spec, l.theta, f.model.basis.terms[term].smooth, wiggle)
+	if err != nil || !raised {
+		return l, err
+	}
+	return f.Lens(l.view, Variances{l.sigma2, theta}), nil
+}
+
 // Statistic is a number that is linear in the response, or a χ statistic along its ray.
 type Statistic struct {
 	Value, SE float64

@@ -12,7 +12,7 @@ import (
 )
 
 // Variances are σ² and θ for one fit's model, which inference treats as known.
-// The smooths' part of θ is always the fit's own.
+// The smooths' part of θ is the fit's own, unless a Lens is Floored.
 type Variances struct {
 	sigma2 float64
 	theta  []float64

@@ -154,6 +154,8 @@ type draft struct {
 	// options are those of the conditional method, and otherwise zero.
 	options Conditional
 	lenses  map[bool]*core.Lens
+	// curveLenses has the lens for each smooth term's points.
+	curveLenses map[int]*core.Lens
 	// vocabulary lists what any candidate holds.
 	vocabulary func() *core.Vocabulary
 }
@@ -173,7 +175,7 @@ func (a Analysis) newDraft(ctx context.Context, model *core.Model, chosen *selec
 	if err != nil {
 		return nil, fmt.Errorf("the selected model: %w", err)
 	}
-	d := &draft{fit: fit, lenses: map[bool]*core.Lens{}, vocabulary: sync.OnceValue(a.vocabulary), Result: &Result{
+	d := &draft{fit: fit, lenses: map[bool]*core.Lens{}, curveLenses: map[int]*core.Lens{}, vocabulary: sync.OnceValue(a.vocabulary), Result: &Result{
 		Formula: a.Model.Formula(), Rule: a.Rule.String(), Method: a.Method.String(), Level: a.Level, Adjust: a.Adjust,
 		Selected: chosen.Terms(), Selection: chosen, Fit: (*lmm.Fit)(fit), Label: model.Label(),
 		Notes: append(fit.Notes(), chosen.Notes...), Intervals: []Interval{},

@@ -1,6 +1,7 @@
 package postsel
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -16,6 +17,10 @@ import (
 // Curve is a smooth term at some points, each with an interval of its own, named
 // like "s(x) at 0.5". The term sums to zero over the data. If the rule selects it
 // as a straight line or not at all, it gets a note and no interval.
+//
+// A curve with fewer than four effective degrees of freedom is smoothed less than
+// in the fit, with a note, since the fit's own band is then often too narrow. The
+// naive method and the option Classical keep the fit's smoothness.
 type Curve struct {
 	// Term is a smooth, such as "s(x)" or "te(x, z)". Its k may be left out.
 	Term string
@@ -30,6 +35,7 @@ func (c Curve) String() string { return c.Term }
 // point is what a point of a smooth has in place of a contrast.
 type point struct {
 	smooth     string
+	term       int
 	at         []float64
 	functional mixed.Vector
 }
@@ -56,16 +62,17 @@ func (c Curve) addTo(d *draft) error {
 		d.note(fmt.Sprintf("%s has no interval, because the rule %s.", c, why))
 		return nil
 	}
+	asFitted := d.by(Naive{}) || d.options.Classical && !d.options.Unshrunk
 	for _, at := range points {
 		name := model.Name(term) + " at " + showPoint(at)
 		k, err := d.fit.Smooth(term).At(at)
 		switch {
 		case err != nil:
 			d.note(name + " has no interval, because it lies outside the rows that the selected model uses.")
-		case !(d.fit.Influence(k).Bayesian > 1e-20*math.Pow(d.fit.Sigma(), 2)):
+		case asFitted && !(d.fit.Influence(k).Bayesian > 1e-20*math.Pow(d.fit.Sigma(), 2)):
 			d.note(name + " has no interval, because the smooth is straight, and is zero there by construction.")
 		default:
-			d.targets = append(d.targets, scalar{name: name, point: &point{model.Name(term), at, k}})
+			d.targets = append(d.targets, scalar{name: name, point: &point{model.Name(term), term, at, k}})
 		}
 	}
 	return nil
@@ -149,6 +156,41 @@ func (d *draft) smoothsCalled(typed string) (bases []*design.Smooth, err error) 
 		return nil, fmt.Errorf("target: no candidate has a smooth %q; %s", typed, suggest.Hint(typed, names))
 	}
 	return bases, nil
+}
+
+// leastWiggle is the number of degrees of freedom, beyond a straight line, that
+// a curve's intervals allow for however straight its fit is. Three can follow one full wave.
+const leastWiggle = 3
+
+// curveLens returns the lens for the points of a smooth term.
+//
+// REML often flattens a weak curve, even to a line, and the Bayesian standard
+// error then allows for too little bias, or none. Too little smoothing errs on the
+// safe side: the Bayesian variance at one smoothness bounds the mean squared error,
+// on average, for all smoother curves. So a fit that is too flat is smoothed less.
+func (d *draft) curveLens(ctx context.Context, lens *core.Lens, term int) (*core.Lens, error) {
+	if d.options.Classical || d.options.Unshrunk {
+		return lens, nil
+	}
+	if known := d.curveLenses[term]; known != nil {
+		return known, nil
+	}
+	floored, err := lens.Floored(ctx, term, leastWiggle)
+	if err != nil {
+		return nil, err
+	}
+	if floored != lens {
+		text := fmt.Sprintf("%s is smoothed heavily (%.1f effective degrees of freedom). A weak curve often is by chance, and the fit's own band is then too narrow",
+			d.fit.Model().Name(term), d.fit.Smooth(term).EDF())
+		if d.by(Naive{}) {
+			floored = lens
+			d.note(text + ", like these intervals. The other methods allow for that.")
+		} else {
+			d.note(text + ". So the estimates and intervals here come from a fit that is smoothed less.")
+		}
+	}
+	d.curveLenses[term] = floored
+	return floored, nil
 }
 
 // noteCurves says what the intervals on curves are for.

@@ -50,7 +50,7 @@ var (
 )
 
 func TestCurveHasTheFitsEstimates(t *testing.T) {
-	model := wavyModel(t, "y ~ s(x, k = 8) + te(z, debt, k = 4) + (1 | g)", lmm.Options{})
+	model := must(lmm.New(must(wavy(0, 2))(t), "y ~ s(x, k = 8) + te(z, debt, k = 4) + (1 | g)", lmm.Options{}))(t)
 	fit := must(model.Fit(t.Context()))(t)
 	surface := postsel.Curve{Term: "te(z, debt)", At: []float64{0.5}, And: []float64{-1}}
 	for i, c := range []struct {
@@ -59,7 +59,7 @@ func TestCurveHasTheFitsEstimates(t *testing.T) {
 		column string
 	}{
 		{postsel.Conditional{}, twoPoints, "se"}, {postsel.Conditional{Classical: true}, twoPoints, "se_classical"},
-		{postsel.Conditional{View: postsel.Marginal}, twoPoints, "se"}, {postsel.Conditional{}, surface, "se"},
+		{postsel.Conditional{View: postsel.Marginal}, twoPoints, "se"}, {postsel.Conditional{Classical: true}, surface, "se_classical"},
 	} {
 		result, _ := watch(t, model, c.method, c.curve)
 		row := result.Intervals[0]
@@ -70,6 +70,59 @@ func TestCurveHasTheFitsEstimates(t *testing.T) {
 		want := must(fit.PartialEffect(row.Smooth, at...))(t)
 		near(t, fmt.Sprint(i, " estimate"), row.Estimate, must(want.Column("estimate"))(t).Float(0), 1e-8)
 		near(t, fmt.Sprint(i, " se"), row.SE, must(want.Column(c.column))(t).Float(0), 1e-8)
+	}
+}
+
+// everyTerm is no selection at all.
+var everyTerm = selection.Func(func(_ context.Context, m *lmm.Model) ([]string, error) { return m.Terms(), nil })
+
+// trueWave returns the curve of wavy's data at a point. Like a smooth, it sums to zero.
+func trueWave(data *frame.Frame, height, at float64) (float64, error) {
+	x, err := data.Column("x")
+	if err != nil {
+		return 0, err
+	}
+	mean := 0.0
+	for _, value := range x.Floats() {
+		mean += math.Sin(2*value) / float64(data.Len())
+	}
+	return height * (math.Sin(2*at) - mean), nil
+}
+
+// REML flattens this curve to a line in a third of the data sets. The Monte Carlo error is 1.3 points.
+func TestAFlattenedCurveIsStillCovered(t *testing.T) {
+	const height, runs = 0.35, 300
+	covered := map[postsel.Method]float64{}
+	for i := range runs {
+		data, at := must(wavy(i, height))(t), 3.2*(float64(i)+0.5)/runs-1.6
+		model, truth := must(lmm.New(data, "y ~ s(x) + z + (1 | g)", lmm.Options{}))(t), must(trueWave(data, height, at))(t)
+		for _, method := range []postsel.Method{postsel.Naive{}, postsel.Conditional{Step: 1}} {
+			result := run(t, postsel.Analysis{Model: model, Rule: everyTerm, Method: method, Targets: []postsel.Target{postsel.Curve{Term: "s(x)", At: []float64{at}}}})
+			if row := result.Intervals[0]; row.Lower <= truth && truth <= row.Upper {
+				covered[method] += 1.0 / runs
+			}
+			if edf := result.Fit.Smooths()[0].EDF; (edf < 4) != strings.Contains(result.String(), "smoothed heavily") {
+				t.Errorf("with %g degrees of freedom:\n%v", edf, result)
+			}
+		}
+	}
+	if covered[postsel.Conditional{Step: 1}] < 0.95-3*0.013 || covered[postsel.Naive{}] > 0.8 {
+		t.Errorf("want about 0.95, and far less for the fit's own band: %v", covered)
+	}
+}
+
+// The floor also holds for the smallest basis, and for a surface.
+func TestAStraightSmoothGetsWiderIntervals(t *testing.T) {
+	model := wavyModel(t, "y ~ s(x) + s(z, k = 4) + te(debt, I(z * x), k = 4) + (1 | g)", lmm.Options{})
+	for _, curve := range []postsel.Curve{{Term: "s(z)", At: []float64{0}}, {Term: "te(debt, I(z * x))", At: []float64{0}, And: []float64{0}}} {
+		a := postsel.Analysis{Model: model, Rule: everyTerm, Targets: []postsel.Target{curve}}
+		got := run(t, a).Intervals[0]
+		a.Method = postsel.Naive{}
+		band := run(t, a).Intervals[0]
+		a.Method = postsel.Conditional{View: postsel.Marginal, Unshrunk: true}
+		if unshrunk := run(t, a).Intervals[0]; !(1.1*band.SE < got.SE && got.SE < unshrunk.SE) {
+			t.Errorf("%s: the standard error %g is not between the fit's, %g, and the unshrunk one, %g", curve, got.SE, band.SE, unshrunk.SE)
+		}
 	}
 }
 

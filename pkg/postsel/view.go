@@ -149,6 +149,9 @@ func (d *draft) measure(ctx context.Context, s *scalar) (core.Wald, error) {
 	k, df := d.fit.Functional(s.k), max(1, float64(d.fit.Model().Len())-d.fit.HatTrace())
 	switch {
 	case s.point != nil:
+		if lens, err = d.curveLens(ctx, lens, s.point.term); err != nil {
+			return core.Wald{}, err
+		}
 		k = s.point.functional
 	case s.prediction != nil:
 		k = d.fit.EffectsFunctional(s.prediction.fixed, s.prediction.loadings)
