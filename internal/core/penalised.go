@@ -78,6 +78,9 @@ func (m *Model) whiten(gram *mixed.Gram, keep TermSet, ratios Ratios) []float64 
 		}
 	}
 	spec.Response = append(spec.Response, mixed.Part{Column: len(spec.Columns), Weight: 1})
+	for _, term := range m.Smooths() {
+		spec.Smooths = append(spec.Smooths, m.basis.terms[term].smooth)
+	}
 	products, _ := gram.Whiten(&spec, ratios)
 	return products
 }

@@ -17,6 +17,14 @@ func (m *Model) Smooths() []int {
 	return slices.DeleteFunc(slices.Collect(m.terms.All()), func(term int) bool { return m.basis.terms[term].Smooth == nil })
 }
 
+// SmoothNames returns the names of the model's smooths.
+func (m *Model) SmoothNames() (names []string) {
+	for _, term := range m.Smooths() {
+		names = append(names, m.Name(term))
+	}
+	return names
+}
+
 // Shrunken counts the parts of the model that a variance of zero removes: its smooths and its random effects.
 func (m *Model) Shrunken() (count int) {
 	for term := range m.terms.All() {
@@ -32,11 +40,7 @@ func (m *Model) Shrunken() (count int) {
 
 // FindSmooth returns the smooth term that a user named.
 func (m *Model) FindSmooth(name string) (int, error) {
-	var names []string
-	terms := m.Smooths()
-	for _, term := range terms {
-		names = append(names, m.Name(term))
-	}
+	terms, names := m.Smooths(), m.SmoothNames()
 	i := Match(name, names)
 	if i < 0 {
 		return 0, fmt.Errorf("the model has no smooth %q; %s", name, suggest.Hint(name, names))

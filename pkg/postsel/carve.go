@@ -135,7 +135,7 @@ func pilotFit(ctx context.Context, model *core.Model) (*core.Fit, error) {
 			return fit, nil
 		}
 	}
-	chosen, err := selection.Lasso{Tune: selection.ByEBIC}.Select(ctx, (*lmm.Model)(model))
+	chosen, err := selection.Lasso{Tune: selection.ByEBIC, Keep: model.SmoothNames()}.Select(ctx, (*lmm.Model)(model))
 	if err != nil {
 		return nil, err
 	}

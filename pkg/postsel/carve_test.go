@@ -3,6 +3,7 @@ package postsel_test
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -183,5 +184,19 @@ func TestCarvingBadInput(t *testing.T) {
 	empty := run(t, postsel.Analysis{Model: clustered(t), Rule: selection.Lasso{Penalty: 100}, Method: postsel.Carve{}})
 	if len(empty.Intervals) != 0 || !strings.Contains(empty.String(), "selected no term") {
 		t.Errorf("an empty selection gives\n%s", empty)
+	}
+}
+
+// With more than half as many columns as rows, the pilot fit comes from the lasso.
+func TestCarvingAWideModelWithASmooth(t *testing.T) {
+	formula := "y ~ s(x) + z + (1 | g)"
+	for i := range 75 {
+		formula += fmt.Sprintf(" + sin(%d * debt)", 40+7*i)
+	}
+	model := must(lmm.New(must(wavy(0, 2))(t), formula, lmm.Options{}))(t)
+	result := run(t, postsel.Analysis{Model: model, Rule: selection.Lasso{Keep: []string{"s(x)", "z"}, Tune: selection.ByEBIC},
+		Method: postsel.Carve{Step: 1}, Targets: []postsel.Target{postsel.Coefficient("z")}})
+	if row := result.Intervals[0]; !(0 < row.Lower && row.Upper < 1) {
+		t.Errorf("want an interval near the true 0.5:\n%v", result)
 	}
 }

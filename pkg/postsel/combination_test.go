@@ -34,7 +34,7 @@ func TestEveryCombinationWorksOrIsRefused(t *testing.T) {
 	}{
 		{"backward", smooth, lmm.Options{}, selection.Backward{Keep: keep}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
 		{"cAIC", smooth, lmm.Options{}, selection.Best{Criterion: grevenKneib, Keep: keep}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
-		{"lasso", smooth, lmm.Options{}, selection.Lasso{Keep: keep}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
+		{"lasso", smooth, lmm.Options{}, selection.Lasso{Keep: []string{"z", "s(x, k = 6)"}}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},
 		{"another formula", linear, lmm.Options{}, variants(linear, smooth), "yyyy yyyy yyyy yy-y yyy- ---- ----"},
 		{"other random terms", "y ~ x + (1 | g)", lmm.Options{}, variants("y ~ x", "y ~ s(x, k = 6) + z + (z || g)"), "yyyy yyyy yyny yy-y yyy- ---- ----"},
 		{"fewer rows", linear, lmm.Options{}, onFewerRows{}, "yyyy yyyy yyyy yy-y yyy- ---- ----"},

@@ -33,7 +33,7 @@ type Lasso struct {
 	Folds int
 	// Seed deals the clusters to the folds.
 	Seed int
-	// Keep names terms that are not penalised, and always stay.
+	// Keep names terms that are not penalised, and always stay. Every smooth must be among them.
 	Keep []string
 }
 
@@ -135,6 +135,9 @@ func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error)
 	if run.keep, err = kept(model, r.Keep); err != nil {
 		return nil, err
 	}
+	if err := run.checkSmooths(); err != nil {
+		return nil, err
+	}
 	if _, run.rerun = run.full.Expected(); r.Tune == ByCV {
 		if run.folds, err = dealFolds(run.full, r.Folds, r.Seed); err != nil {
 			return nil, err
@@ -160,6 +163,21 @@ func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error)
 		}
 	}
 	return out, nil
+}
+
+// checkSmooths refuses what the lasso cannot do with smooths. Their penalised
+// columns are random effects to it, which are a part of V.
+func (r *lassoRun) checkSmooths() error {
+	for _, term := range r.full.Smooths() {
+		switch name := r.full.Name(term); {
+		case !r.keep.Has(term):
+			return fmt.Errorf("the lasso cannot select the smooth %s, since it would judge it by its straight part alone; "+
+				"name it in Keep (--keep), or use selection.Backward or selection.Best (--select backward or caic)", name)
+		case r.Tune == ByCV:
+			return fmt.Errorf("cross-validation holds out independent clusters, but the smooth %s links all the rows; tune the lasso by BIC, or leave Tune out", name)
+		}
+	}
+	return nil
 }
 
 // estimateRatios returns V. Without room for all the terms it screens them by
