@@ -10,7 +10,8 @@ func newFitCommand() *cobra.Command {
 		Short: "Fit a linear mixed model",
 		Long: "Fit a linear mixed model, and print a summary like lme4's.\n\n" +
 			"DATA is a CSV, TSV, gzip or xlsx file, or - for standard input.",
-		Example: `  postsel fit visits.csv "chol ~ sex + age + time + (1 | id)"`,
+		Example: `  postsel fit visits.csv "chol ~ sex + age + time + (1 | id)"
+  postsel fit visits.csv "chol ~ sex + s(time) + te(age, bmi) + (1 | id)"`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			model, err := in.load(cmd, args)
 			if err != nil {

@@ -170,6 +170,8 @@ func badCall(e *formula.Expr) error {
 		return errors.New("a smooth must be a term on its own, as in y ~ s(log(x))")
 	case e.Text == "poly":
 		return errors.New("poly() is not available; write x + I(x^2), or scale(x) + I(scale(x)^2)")
+	case slices.Contains([]string{"ti", "t2", "bs", "ns"}, e.Text):
+		return fmt.Errorf("%s() is not available; write a curve as s(x), and a surface as te(x, z)", e.Text)
 	case isCall(e, "factor", "as.factor") || isRelevel(e):
 		return fmt.Errorf("a factor cannot be used as a number; remove %s()", e.Text)
 	case slices.Contains(known, e.Text):

@@ -53,7 +53,7 @@ func smoothArguments(e *formula.Expr) (inputs []*formula.Expr, sizes []int, err 
 	for i := range variables {
 		k := given[i%len(given)]
 		if total *= k.Value; k.Kind != formula.Number || k.Value < smallestBasis || k.Value != math.Trunc(k.Value) || total > largestBasis {
-			return nil, nil, fmt.Errorf("k must be a whole number of at least %d, and the limit is %d basis functions in all", smallestBasis, largestBasis)
+			return nil, nil, fmt.Errorf("a smooth's k must be a whole number of at least %d, and the limit is %d basis functions in all", smallestBasis, largestBasis)
 		}
 		sizes = append(sizes, int(k.Value))
 	}
@@ -111,6 +111,8 @@ func enoughValues(inputs []*formula.Expr, x [][]float64, sizes []int) error {
 			distinct[x[i][row]] = true
 		}
 		switch n := len(distinct); {
+		case n == 1:
+			return fmt.Errorf("%s is constant, so no k gives it a smooth; leave it out", inputs[i])
 		case n < smallestBasis:
 			return fmt.Errorf("%s has only %d distinct values, and the smallest k is %d; use it as a plain term, or as factor(%[1]s)", inputs[i], n, smallestBasis)
 		case n < k:

@@ -145,6 +145,8 @@ func TestBadSmooths(t *testing.T) {
 		"y ~ s(x, k = 1e9)":   "limit",
 		"y ~ s(x, z)":         "te(x, z)",
 		"y ~ s(x, bs = 'tp')": "remove bs",
+		"y ~ s(I(0 * x))":     "is constant",
+		"y ~ ti(x, z)":        "a surface as te(x, z)",
 		"y ~ s(x):f":          "interaction",
 		"y ~ log(s(z))":       "on its own",
 		"y ~ (s(x) | g)":      "random term",
