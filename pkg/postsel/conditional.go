@@ -93,6 +93,7 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err erro
 		d.noteDeafRule(a, sets)
 	}
 	d.noteFewDF()
+	d.noteLiberalTests()
 	return d.Result, nil
 }
 

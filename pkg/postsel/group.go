@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/linesearch"
@@ -71,6 +72,8 @@ type group struct {
 	term int
 	// ray is the change of the response that adds one to the statistic.
 	ray []float64
+	// denominator is the degrees of freedom of the variance in the statistic.
+	denominator float64
 }
 
 func (d *draft) testsGroups() bool { return d.by(Conditional{}, Split{}, Naive{}) }
@@ -116,11 +119,31 @@ func (d *draft) measureGroups(ctx context.Context) error {
 			continue
 		}
 		denominator := d.df(d.fit.Test(g.term).DF2)
-		p := mathext.RegIncBeta(denominator/2, float64(df)/2, denominator/(denominator+s.Value*s.Value))
-		g.ray = s.Step
+		p := fTail(s.Value*s.Value, df, denominator)
+		g.ray, g.denominator = s.Step, denominator
 		d.groups, d.Tests = append(d.groups, g), append(d.Tests, GroupTest{Term: g.name, Chi: s.Value, DF: df, P: p, NaiveP: p})
 	}
 	return nil
+}
+
+// noteLiberalTests warns when treating the variances as known adds more than two points to a test's size.
+func (d *draft) noteLiberalTests() {
+	var liberal []string
+	for i, g := range d.groups {
+		critical := distuv.ChiSquared{K: float64(d.Tests[i].DF)}.Quantile(d.Level)
+		if size := fTail(critical, d.Tests[i].DF, g.denominator); size > 1-d.Level+0.02 {
+			liberal = append(liberal, fmt.Sprintf("%s (%.0f df, %s)", g.name, g.denominator, render.Percent(math.Round(100*size)/100)))
+		}
+	}
+	if liberal != nil {
+		d.note(fmt.Sprintf("Some tests rest on a variance with few degrees of freedom, so their conditional p-values are too small. "+
+			"Even without selection, a test at %s would reject a true null hypothesis about so often: %s.", render.Percent(1-d.Level), suggest.List(liberal)))
+	}
+}
+
+// fTail returns the upper tail of an F distribution at squares/df.
+func fTail(squares float64, df int, denominator float64) float64 {
+	return mathext.RegIncBeta(denominator/2, float64(df)/2, denominator/(denominator+squares))
 }
 
 // alongRay keeps a condition on the line to where the statistic is not negative.
