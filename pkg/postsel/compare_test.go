@@ -35,9 +35,9 @@ func ExampleAnalysis_Compare() {
 		fmt.Println(result.Method, result.Intervals[0])
 	}
 	// Output:
-	// naive lang_pre: 0.9355 (0.8984, 0.9726), p = <1e-300
+	// naive lang_pre: 0.9355 (0.8984, 0.9726), p < 1e-300
 	// split lang_pre: 0.9380 (0.8858, 0.9901), p = 1.1e-185
-	// conditional lang_pre: 0.9355 (0.8984, 0.9726), p = <1e-300
+	// conditional lang_pre: 0.9355 (0.8984, 0.9726), p < 1e-300
 }
 
 func TestComparisonKeepsFailuresAndNotes(t *testing.T) {

@@ -34,7 +34,7 @@ func Example() {
 		fmt.Println(interval)
 	}
 	// Output:
-	// lang_pre: 0.8791 (0.8409, 0.9173), p = <1e-300
+	// lang_pre: 0.8791 (0.8409, 0.9173), p < 1e-300
 	// ses: 0.1229 (0.09757, 0.1482), p = 3.7e-20
 	// mixed_gradesyes: -1.512 (-2.516, 0.06530), p = 0.0778
 }
