@@ -157,7 +157,8 @@ func (e *evaluator) leadSlope() []float64 {
 	k := e.lead.width
 	sum, q, t, u := e.small[:k*k], e.small[k*k:2*k*k], e.small[2*k*k:3*k*k], e.small[3*k*k:]
 	clear(sum)
-	for level, end := 0, 0; level < e.lead.levels; level = end {
+	var end int
+	for level := 0; level < e.lead.levels; level = end {
 		own := e.z.own[level*k*k:][:k*k]
 		e.posterior(t, level)
 		dense.Multiply(q, k, own, k, t, k)

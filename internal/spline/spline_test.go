@@ -58,7 +58,8 @@ func TestColumnsSumToZeroAndHaveTheirPenalties(t *testing.T) {
 				}
 				for i := range column {
 					if i/stride%k >= 2 {
-						penalty += math.Pow(column[i]-2*column[i-stride]+column[i-2*stride], 2)
+						bend := column[i] - 2*column[i-stride] + column[i-2*stride]
+						penalty += bend * bend
 					}
 				}
 				if j >= s.Free {

@@ -196,7 +196,8 @@ func TestVariancesByGroupAreOptimal(t *testing.T) {
 				if codes[row] == (i+1)/2 {
 					w *= factor
 				}
-				return w / math.Pow(sigmas[codes[row]].Value, 2)
+				sigma := sigmas[codes[row]].Value
+				return w / (sigma * sigma)
 			})
 			gain := fit.Criterion() - mustFit(t, with(t, data, weights), formula, options).Criterion()
 			if gain > 1e-6 || factor == 1 && gain < -1e-6 {

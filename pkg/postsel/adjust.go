@@ -13,7 +13,7 @@ type Adjustment string
 const (
 	// Holm bounds the chance of any false rejection.
 	Holm Adjustment = "holm"
-	// BH, Benjamini and Hochberg's procedure, bounds the expected share of false rejections.
+	// BH is Benjamini and Hochberg's procedure, which bounds the expected share of false rejections.
 	BH Adjustment = "bh"
 )
 

@@ -38,9 +38,9 @@ func wavy(run int, height float64) (*frame.Frame, error) {
 		frame.Texts("f", f), frame.Texts("g", g), frame.Texts("half", half))
 }
 
-func wavyModel(t *testing.T, formula string, options lmm.Options) *lmm.Model {
+func wavyModel(t *testing.T, formula string) *lmm.Model {
 	t.Helper()
-	return must(lmm.New(must(wavy(0, 0.8))(t), formula, options))(t)
+	return must(lmm.New(must(wavy(0, 0.8))(t), formula, lmm.Options{}))(t)
 }
 
 var (
@@ -113,7 +113,7 @@ func TestAFlattenedCurveIsStillCovered(t *testing.T) {
 
 // The floor also holds for the smallest basis, and for a surface.
 func TestAStraightSmoothGetsWiderIntervals(t *testing.T) {
-	model := wavyModel(t, "y ~ s(x) + s(z, k = 4) + te(debt, I(z * x), k = 4) + (1 | g)", lmm.Options{})
+	model := wavyModel(t, "y ~ s(x) + s(z, k = 4) + te(debt, I(z * x), k = 4) + (1 | g)")
 	for _, curve := range []postsel.Curve{{Term: "s(z)", At: []float64{0}}, {Term: "te(debt, I(z * x))", At: []float64{0}, And: []float64{0}}} {
 		a := postsel.Analysis{Model: model, Rule: everyTerm, Targets: []postsel.Target{curve}}
 		got := run(t, a).Intervals[0]
@@ -127,7 +127,7 @@ func TestAStraightSmoothGetsWiderIntervals(t *testing.T) {
 }
 
 func TestCurvesThatHaveNoInterval(t *testing.T) {
-	linear := wavyModel(t, "y ~ x + z + (1 | g)", lmm.Options{})
+	linear := wavyModel(t, "y ~ x + z + (1 | g)")
 	rule := selection.Best{Criterion: selection.BIC{}, Models: selection.Formulas{"y ~ x + z + (1 | g)", "y ~ x + s(z) + (1 | g)", "y ~ x + z + f + (1 | g)"}}
 	result := run(t, postsel.Analysis{Model: linear, Rule: rule, Targets: []postsel.Target{
 		postsel.Curve{Term: "s(z)", At: []float64{0}}, postsel.Group{Term: "f"}, postsel.Coefficient("ff1"),
@@ -172,7 +172,7 @@ func TestSamplerAgreesWithTheSearch(t *testing.T) {
 }
 
 func TestATestShowsEverywhere(t *testing.T) {
-	a := postsel.Analysis{Model: wavyModel(t, "y ~ s(x) + z + (1 | g)", lmm.Options{}), Adjust: postsel.Holm}
+	a := postsel.Analysis{Model: wavyModel(t, "y ~ s(x) + z + (1 | g)"), Adjust: postsel.Holm}
 	result := run(t, a)
 	test := must(result.Test("s(x)"))(t)
 	if len(result.Intervals) != 1 || test.DF != 9 || min(test.PAdjusted/test.P, result.Intervals[0].PAdjusted/result.Intervals[0].P) > 2 ||
@@ -200,7 +200,7 @@ func TestATestOnFewGroupsIsFlagged(t *testing.T) {
 	}
 	model := must(lmm.New(must(data.With(frame.Texts("arm", arms)))(t), "y ~ arm + (1 | g)", lmm.Options{}))(t)
 	few := run(t, postsel.Analysis{Model: model, Rule: everyTerm, Targets: []postsel.Target{postsel.Group{Term: "arm"}}})
-	many := run(t, postsel.Analysis{Model: wavyModel(t, "y ~ s(x) + (1 | g)", lmm.Options{})})
+	many := run(t, postsel.Analysis{Model: wavyModel(t, "y ~ s(x) + (1 | g)")})
 	if text := strings.Join(few.Notes, " "); !strings.Contains(text, "a test at 5% ") || !strings.Contains(text, "arm (3 df, 19%)") ||
 		strings.Contains(many.String(), "few degrees") {
 		t.Error(few, many)
@@ -211,7 +211,7 @@ func TestInterruptOnACurve(t *testing.T) {
 	for _, method := range []postsel.Method{postsel.Conditional{}, postsel.Conditional{Sampler: postsel.Sampler{Draws: 1000}}, postsel.Carve{}} {
 		ctx, cancel := context.WithCancel(t.Context())
 		var calls atomic.Int64
-		_, err := postsel.Analysis{Model: wavyModel(t, "y ~ s(x) + (1 | g)", lmm.Options{}), Method: method, Targets: []postsel.Target{twoPoints}, Workers: 1,
+		_, err := postsel.Analysis{Model: wavyModel(t, "y ~ s(x) + (1 | g)"), Method: method, Targets: []postsel.Target{twoPoints}, Workers: 1,
 			Rule: selection.Func(func(_ context.Context, m *lmm.Model) ([]string, error) {
 				if calls.Add(1) == 20 {
 					cancel()
@@ -226,7 +226,7 @@ func TestInterruptOnACurve(t *testing.T) {
 
 // A rule that keeps z only just puts its estimate at the very edge of its set.
 func TestAnIntervalBesideItsEstimateIsExplained(t *testing.T) {
-	model := wavyModel(t, "y ~ z + (1 | g)", lmm.Options{})
+	model := wavyModel(t, "y ~ z + (1 | g)")
 	p := run(t, postsel.Analysis{Model: model, Method: postsel.Naive{}}).Intervals[0].P
 	result := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Alpha: 1.005 * p}})
 	if row := result.Intervals[0]; row.Upper >= row.Estimate || !strings.Contains(result.String(), "does not contain its estimate") {

@@ -61,7 +61,7 @@ func newNERM(tb testing.TB, seed, areas, size, covariates int) nerm {
 	return s
 }
 
-func (s nerm) model(tb testing.TB, options lmm.Options) *lmm.Model {
+func (s nerm) model(tb testing.TB) *lmm.Model {
 	tb.Helper()
-	return must(lmm.New(s.data, s.formula, options))(tb)
+	return must(lmm.New(s.data, s.formula, lmm.Options{}))(tb)
 }

@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -19,23 +18,24 @@ var fullWins = map[string][]int{}
 
 // coverage30x5 runs the design of Claeskens et al., section 6, until the full
 // model has won often enough. It returns the coverage of each of the chosen targets.
-func coverage30x5(t *testing.T, rule selection.Best, method postsel.Method, wins, from, to int) []float64 {
+func coverage30x5(t *testing.T, rule selection.Best, method postsel.Method, from, to int) []float64 {
+	const wins = 1000
 	covered, lengths := make([]float64, to-from), make([]float64, to-from)
 	for seed := 0; len(fullWins[rule.String()]) < wins; seed++ {
-		if len(must(rule.Select(t.Context(), newNERM(t, seed, 30, 5, 4).model(t, lmm.Options{})))(t).Terms()) == 4 {
+		if len(must(rule.Select(t.Context(), newNERM(t, seed, 30, 5, 4).model(t)))(t).Terms()) == 4 {
 			fullWins[rule.String()] = append(fullWins[rule.String()], seed)
 		}
 	}
 	for _, seed := range fullWins[rule.String()] {
 		s := newNERM(t, seed, 30, 5, 4)
-		model := s.model(t, lmm.Options{})
+		model := s.model(t)
 		if p, ok := method.(postsel.PostCAIC); ok {
 			p.Seed, p.Draws = seed, 2000
 			method = p
 		}
 		for i, row := range run(t, postsel.Analysis{Model: model, Rule: rule, Method: method, Targets: s.targets[from:to], Workers: 1}).Intervals {
-			if lengths[i] += (row.Upper - row.Lower) / float64(wins); row.Lower <= s.truth[from+i] && s.truth[from+i] <= row.Upper {
-				covered[i] += 1 / float64(wins)
+			if lengths[i] += (row.Upper - row.Lower) / wins; row.Lower <= s.truth[from+i] && s.truth[from+i] <= row.Upper {
+				covered[i] += 1.0 / wins
 			}
 		}
 	}
@@ -49,7 +49,6 @@ func coverage30x5(t *testing.T, rule selection.Best, method postsel.Method, wins
 }
 
 func TestCoverageAfterCAICInThePapersDesign(t *testing.T) {
-	const wins = 1000
 	all := selection.Best{Keep: []string{"x2"}}
 	between := func(what string, covered []float64, low, high float64) {
 		t.Helper()
@@ -57,12 +56,12 @@ func TestCoverageAfterCAICInThePapersDesign(t *testing.T) {
 			t.Errorf("%s: coverage %.3f, want %g to %g", what, got, low, high)
 		}
 	}
-	between("naive β4 and β5", coverage30x5(t, all, postsel.Naive{}, wins, 0, 35)[3:5], 0.65, 0.75)
+	between("naive β4 and β5", coverage30x5(t, all, postsel.Naive{}, 0, 35)[3:5], 0.65, 0.75)
 	t.Run("conditional", func(t *testing.T) {
-		between("conditional β4 and β5", coverage30x5(t, all, postsel.Conditional{}, wins, 0, 5)[3:], 0.93, 0.97)
+		between("conditional β4 and β5", coverage30x5(t, all, postsel.Conditional{}, 0, 5)[3:], 0.93, 0.97)
 	})
 	t.Run("areas", func(t *testing.T) {
-		between("conditional areas", coverage30x5(t, all, postsel.Conditional{}, wins, 5, 10), 0.94, 0.965)
+		between("conditional areas", coverage30x5(t, all, postsel.Conditional{}, 5, 10), 0.94, 0.965)
 	})
 	for _, c := range []struct {
 		rule   selection.Best
@@ -74,7 +73,7 @@ func TestCoverageAfterCAICInThePapersDesign(t *testing.T) {
 		{all, postsel.PostCAIC{Framework: postsel.Misspecified}},
 	} {
 		t.Run(fmt.Sprint(c.rule.Models, c.method.Framework, c.method.Geometry), func(t *testing.T) {
-			covered := coverage30x5(t, c.rule, c.method, wins, 0, 35)
+			covered := coverage30x5(t, c.rule, c.method, 0, 35)
 			between("post-cAIC β4 and β5", covered[3:5], 0.91, 1)
 			between("post-cAIC areas", covered[5:], 0.94, 0.965)
 		})

@@ -133,7 +133,7 @@ func TestPostCAICIgnoresUnitsAndOrder(t *testing.T) {
 	other := must(s.data.Rows(seeded.New(1, "shuffle").Perm(200)))(t)
 	other = must(other.Derive("x2", func(r frame.Row) float64 { return 5e4 - 1000*r.Float("x2") }))(t)
 	for _, framework := range []postsel.Framework{postsel.General, postsel.Misspecified} {
-		a := postsel.Analysis{Model: s.model(t, lmm.Options{}), Rule: selection.Best{}, Method: postsel.PostCAIC{Framework: framework}}
+		a := postsel.Analysis{Model: s.model(t), Rule: selection.Best{}, Method: postsel.PostCAIC{Framework: framework}}
 		want := run(t, a)
 		a.Model = must(lmm.New(other, "y ~ x7 + x6 + x5 + x4 + x3 + x2 + (1 | area)", lmm.Options{}))(t)
 		got := run(t, a)
@@ -149,7 +149,7 @@ func TestPostCAICIgnoresUnitsAndOrder(t *testing.T) {
 
 func TestPostCAICOptions(t *testing.T) {
 	s := newNERM(t, 3, 40, 5, 4)
-	a := postsel.Analysis{Model: s.model(t, lmm.Options{}), Rule: selection.Best{Models: selection.Nested{}}, Method: postsel.PostCAIC{Seed: 7}, Targets: s.targets[1:2]}
+	a := postsel.Analysis{Model: s.model(t), Rule: selection.Best{Models: selection.Nested{}}, Method: postsel.PostCAIC{Seed: 7}, Targets: s.targets[1:2]}
 	result := run(t, a)
 	if text, row := result.String(), result.Intervals[0]; !strings.Contains(text, "nested framework") || !strings.Contains(text, "Seed: 7") || !(row.MonteCarloSE > 0) {
 		t.Errorf("want the framework, the seed and a Monte Carlo error in\n%s", text)
@@ -225,7 +225,7 @@ func TestMemoryIsLinearInTheAreas(t *testing.T) {
 		s := newNERM(t, 1, areas, 3, 4)
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		run(t, postsel.Analysis{Model: s.model(t, lmm.Options{}), Rule: selection.Best{}, Method: postsel.PostCAIC{Draws: 200}, Targets: s.targets})
+		run(t, postsel.Analysis{Model: s.model(t), Rule: selection.Best{}, Method: postsel.PostCAIC{Draws: 200}, Targets: s.targets})
 		runtime.ReadMemStats(&after)
 		return float64(after.TotalAlloc - before.TotalAlloc)
 	}
@@ -251,7 +251,7 @@ func BenchmarkPostCAIC(b *testing.B) {
 			}
 			b.ReportAllocs()
 			for b.Loop() {
-				a.Model = s.model(b, lmm.Options{})
+				a.Model = s.model(b)
 				run(b, a)
 			}
 			b.ReportMetric(float64(testenv.PerOp(b))/float64(testenv.Lmer(b)), "lme4-fits")

@@ -45,8 +45,8 @@ type ResponseVariance struct{}
 
 func (ResponseVariance) String() string { return "var(y) as the residual variance" }
 
-func (ResponseVariance) of(_ context.Context, fit *core.Fit, _ bool) (core.Variances, error) {
-	return fit.ResponseVariances(), nil
+func (ResponseVariance) of(ctx context.Context, fit *core.Fit, _ bool) (core.Variances, error) {
+	return fit.ResponseVariances(), ctx.Err()
 }
 
 // KnownVariance gives the variances, as a simulation can. The smoothness of curves is still estimated.

@@ -62,7 +62,8 @@ func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 		return skewness(z)
 	}
 	out := &Transform{Before: skewness(y)}
-	t, found := mildest, false
+	var found bool
+	t := mildest
 	if out.Before <= 0 {
 		out.Notes = []string{"The residuals are not skewed to the right, so a logarithm does not help."}
 	} else if t, found = leastSkewed(at); !found {

@@ -62,6 +62,7 @@ func ruegamerAdditive(bayesian bool, plugIns ...string) Study {
 		"Data are drawn until cAIC selects the true model. Both curves are zero at 0, and not at -1. "+
 			"The smooth of z2 has 15 basis functions, since ten evenly spaced ones cannot follow sin(3z).",
 		"The setting with a false curve is ours. It has no sin(3z), and data are drawn until cAIC selects s(z3), which is zero.")
+	s.Reps = 500
 	all := withPlugIns("classical", postsel.Conditional{View: postsel.GivenEffects, Classical: true}, plugIns...)
 	if bayesian {
 		all = append(all, withPlugIns("Bayesian", postsel.Conditional{View: postsel.GivenEffects}, plugIns...)...)
