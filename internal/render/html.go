@@ -40,6 +40,8 @@ func (t Table) writeHTML(b *strings.Builder) {
 		align := "right"
 		if t.Columns[j].Left {
 			align = "left"
+		} else if tag == "td" { // a number must not break at its minus sign
+			align += ";white-space:nowrap"
 		}
 		fmt.Fprintf(b, `<%s style="text-align:%s">%s</%[1]s>`, tag, align, html.EscapeString(text))
 	}
