@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	_ "github.com/postsel-go/postsel/internal/ballast" // as in the kernel and on the command line
 	"github.com/postsel-go/postsel/internal/render"
 )
 
