@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/postsel-go/postsel/internal/mixed"
 )
@@ -28,21 +26,6 @@ func (w Wald) P() float64 {
 func (w Wald) Limits(level float64) (lower, upper float64) {
 	half := -w.SE * tQuantile((1-level)/2, w.DF)
 	return w.Estimate - half, w.Estimate + half
-}
-
-// tQuantile is that of Student's t. With many degrees of freedom the incomplete
-// beta function is slow, and Fisher's series (Abramowitz and Stegun 26.7.5) is as exact.
-func tQuantile(p, df float64) float64 {
-	if !(df >= 1e5) {
-		return distuv.StudentsT{Sigma: 1, Nu: df}.Quantile(p)
-	}
-	z := distuv.UnitNormal.Quantile(p)
-	return z * (1 + (z*z+1)/(4*df) + ((5*z*z+16)*z*z+3)/(96*df*df))
-}
-
-// fTail returns P(F > f), directly, so that it is accurate far out.
-func fTail(f, df1, df2 float64) float64 {
-	return mathext.RegIncBeta(df2/2, df1/2, df2/(df2+df1*f))
 }
 
 // Test is the F test that all of a term's coefficients are zero.

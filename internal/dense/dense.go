@@ -103,7 +103,16 @@ func Inverse(out []float64, n int, l []float64, stride int, work []float64) {
 func Multiply(out []float64, n int, a []float64, strideA int, b []float64, strideB int) {
 	for i := range n {
 		row := a[i*strideA : i*strideA+n]
-		for j := range n {
+		j := 0
+		for ; n < vectorFrom && j+1 < n; j += 2 { // two short sums at once hide each other's latency
+			first, second := b[j*strideB:][:len(row)], b[(j+1)*strideB:][:len(row)]
+			var s, t float64
+			for k, v := range row {
+				s, t = s+v*first[k], t+v*second[k]
+			}
+			out[i*n+j], out[i*n+j+1] = s, t
+		}
+		for ; j < n; j++ {
 			out[i*n+j] = Dot(row, b[j*strideB:])
 		}
 	}

@@ -132,7 +132,7 @@ func (v *Values) numbers(e *formula.Expr) ([]float64, error) {
 		if !column.IsNumeric() {
 			return fail(notNumeric(column))
 		}
-		return column.Floats(), nil
+		return v.floats(column), nil
 	case formula.Binary:
 		return v.binary(e)
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel-go/postsel/internal/dense"
 	"github.com/postsel-go/postsel/internal/formula"
 	"github.com/postsel-go/postsel/internal/spline"
 	"github.com/postsel-go/postsel/internal/suggest"
@@ -19,6 +20,36 @@ type Values struct {
 	// learning is true for the data that fix the design's levels and scalings.
 	learning  bool
 	variables []variable
+	// whole has a key for each column that holds a fit number in every row. Its
+	// value is the copy that showed so, until floats hands that out.
+	whole map[string][]float64
+}
+
+// floats returns a column's numbers in a slice that the caller may keep and change.
+func (v *Values) floats(column frame.Column) []float64 {
+	numbers := v.whole[column.Name()]
+	if numbers == nil {
+		return column.Floats()
+	}
+	v.whole[column.Name()] = nil
+	return numbers
+}
+
+// checkWhole reports whether a column holds a fit number in every row, and records it if so.
+func (v *Values) checkWhole(column frame.Column) bool {
+	if !column.IsNumeric() {
+		return false
+	}
+	numbers := column.Floats()
+	// A missing value makes the sum of squares NaN, and an unfit one too large.
+	if !(dense.Dot(numbers, numbers) <= largest*largest) {
+		return false
+	}
+	if v.whole == nil {
+		v.whole = map[string][]float64{}
+	}
+	v.whole[column.Name()] = numbers
+	return true
 }
 
 // variable holds numbers, the codes of a factor, or the B-splines of a smooth.
@@ -50,7 +81,7 @@ func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err erro
 			}
 			seen[name.Text] = true
 			var column frame.Column
-			if column, err = v.data.Column(name.Text); err != nil {
+			if column, err = v.data.Column(name.Text); err != nil || v.checkWhole(column) {
 				return
 			}
 			gaps := 0
@@ -179,12 +210,10 @@ func (v *Values) plain(e *formula.Expr) *frame.Column {
 		return nil
 	}
 	column, err := v.data.Column(e.Text)
-	for row := 0; err == nil && math.Abs(column.Float(row)) <= largest; row++ {
-		if row == len(v.Rows)-1 {
-			return &column
-		}
+	if _, whole := v.whole[column.Name()]; err != nil || !whole {
+		return nil
 	}
-	return nil
+	return &column
 }
 
 // knownLevels codes a factor of new data by the levels that the model has.
@@ -235,7 +264,7 @@ func (v *Values) Column(c Column) []float64 {
 		case only.splines != nil:
 			return only.splines.Column(c.parts[0].level)
 		case only.plain != nil:
-			return only.plain.Floats()
+			return v.floats(*only.plain)
 		case only.codes == nil:
 			return slices.Clone(only.numbers)
 		}

@@ -1,7 +1,9 @@
 package mixed
 
 import (
+	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -38,6 +40,16 @@ type sizeClasses struct {
 	// size is relative to the mean size.
 	size, count []float64
 	ofLevel     []int
+	// scanned holds log|V| at each point of the scan, which all fits share.
+	scanned [alwaysScanned]float64
+}
+
+// logDet returns log|V|.
+func (s *sizeClasses) logDet(psi float64) (sum float64) {
+	for k, size := range s.size {
+		sum += s.count[k] * math.Log(1+psi*size)
+	}
+	return sum
 }
 
 // NewGram returns a Gram with no columns yet, for n rows with the given prior
@@ -82,6 +94,9 @@ func (l *layout) classify() *sizeClasses {
 		s.ofLevel[level] = class
 		s.count[class]++
 	}
+	for i := range s.scanned {
+		s.scanned[i] = s.logDet(scanPsi[i])
+	}
 	return s
 }
 
@@ -103,17 +118,22 @@ func (g *Gram) Extend(values []float64) *Gram {
 	return out
 }
 
+var splitting = sync.Pool{New: func() any { return new([]float64) }}
+
 // splitByClass forms the products of the last column within groups and between
 // the groups of each class. The first come from deviations, not from a
 // difference, and so stay accurate when the groups differ enormously.
 func (g *Gram) splitByClass(last *column) {
 	m, s := len(g.columns), g.sizes
 	last.products = make([]float64, (firstClassLayer+len(s.size))*m)
-	means := make([]float64, len(s.ofLevel))
+	work, _ := splitting.Get().(*[]float64)
+	defer splitting.Put(work)
+	const rows = 256 // stay in the fastest cache while the columns stream past
+	*work = slices.Grow((*work)[:0], rows+len(s.ofLevel))
+	chunk, means := (*work)[:rows], (*work)[rows:rows+len(s.ofLevel)]
 	for level, class := range s.ofLevel {
 		means[level] = last.byEffect[level] / s.size[class]
 	}
-	chunk := make([]float64, min(g.n, 256)) // stays in the fastest cache while the columns stream past
 	z := g.blocks[0].z[0][0]
 	for from := 0; from < g.n; from += len(chunk) {
 		deviations := chunk[:copy(chunk, last.values[from:])]
@@ -129,9 +149,14 @@ func (g *Gram) splitByClass(last *column) {
 	}
 	for j := range g.columns {
 		between, byEffect := last.products[firstClassLayer*m+j:], g.columns[j].byEffect[:len(means)]
+		sum, open := 0.0, 0 // neighbours mostly share a class, whose sum then stays in a register
 		for level, class := range s.ofLevel {
-			between[class*m] += means[level] * byEffect[level]
+			if class != open {
+				between[open*m], sum, open = sum, between[class*m], class
+			}
+			sum += means[level] * byEffect[level]
 		}
+		between[open*m] = sum
 		for at := withinLayer*m + j; at < len(last.products); at += m {
 			last.products[j] += last.products[at]
 		}

@@ -16,6 +16,14 @@ var scan = [...]float64{0, 0.5, 1.1, 1.9, 3, 4.5, 6.5, 9, 12, 16, 20, 24, 28, 32
 
 const alwaysScanned = 7
 
+// scanPsi holds ψ at each of the points that are always scanned.
+var scanPsi = func() (psi [alwaysScanned]float64) {
+	for i := range psi {
+		psi[i] = math.Expm1(scan[i])
+	}
+	return psi
+}()
+
 // intercept evaluates the criterion of a model with one random intercept, or
 // with none. With ψ = θ², and Bₖ the products between the groups of size mₖ,
 //
@@ -66,12 +74,15 @@ func (w *intercept) class(k int) []float64 { return w.layers[(k+1)*len(w.l):][:l
 
 // criterion factors A at u.
 func (w *intercept) criterion(u float64) (float64, error) {
-	w.psi = math.Expm1(u)
+	psi := math.Expm1(u)
+	return w.criterionAt(psi, w.logDet(psi))
+}
+
+func (w *intercept) criterionAt(psi, logDetV float64) (float64, error) {
+	w.psi = psi
 	copy(w.l, w.layers)
-	logDetV := 0.0
 	for k, size := range w.size {
 		dense.AddScaled(w.l, 1/(1+w.psi*size), w.class(k))
-		logDetV += w.count[k] * math.Log(1+w.psi*size)
 	}
 	m := w.p + 1
 	if done := dense.Cholesky(w.l, m, pivotTolerance); done < m {
@@ -178,7 +189,12 @@ func (w *intercept) minimise() (best float64, err error) {
 		if n == len(scan) {
 			return 0, ErrNoResidual
 		}
-		if values[n], err = w.criterion(scan[n]); err != nil {
+		if n < alwaysScanned {
+			values[n], err = w.criterionAt(scanPsi[n], w.scanned[n])
+		} else {
+			values[n], err = w.criterion(scan[n])
+		}
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -190,7 +206,8 @@ func (w *intercept) minimise() (best float64, err error) {
 		}
 		start := 0.0
 		if i > 0 {
-			start = vertex(scan[i-1:], values[i-1:])
+			from, to := max(0, i-2), min(n, i+3)
+			start = refine(vertex(scan[i-1:], values[i-1:]), scan[i-1], scan[i+1], scan[from:to], values[from:to])
 		}
 		if at, value, err = w.polish(scan[max(i-1, 0)], start, scan[i+1]); err != nil {
 			return 0, err
@@ -209,6 +226,28 @@ func (w *intercept) minimise() (best float64, err error) {
 func vertex(x, y []float64) float64 {
 	left, right := (y[1]-y[0])/(x[1]-x[0]), (y[2]-y[1])/(x[2]-x[1])
 	return (x[0]+x[1])/2 - left/(right-left)*(x[2]-x[0])/2
+}
+
+// refine moves u towards the minimum of the polynomial through at most five
+// points, if that keeps it in (low, high). That saves polish a step.
+func refine(u, low, high float64, x, y []float64) float64 {
+	var differences [5]float64
+	n := copy(differences[:], y)
+	for order := 1; order < n; order++ {
+		for i := n - 1; i >= order; i-- {
+			differences[i] = (differences[i] - differences[i-1]) / (x[i] - x[i-order])
+		}
+	}
+	for range 2 {
+		var value, slope, curvature float64
+		for i := n - 1; i >= 0; i-- {
+			value, slope, curvature = value*(u-x[i])+differences[i], slope*(u-x[i])+value, curvature*(u-x[i])+2*slope
+		}
+		if next := u - slope/curvature; curvature > 0 && low < next && next < high {
+			u = next
+		}
+	}
+	return u
 }
 
 func (g *Gram) fitIntercept(spec *Spec) (*Solution, error) {

@@ -174,9 +174,14 @@ func (l *layout) timesZ(x []float64) []float64 {
 		for a, z := range b.z {
 			sums, width := out[b.effect(0)+a:], b.width
 			z, x := z[:len(b.codes)], x[:len(b.codes)]
+			sum, open := 0.0, 0 // a group's rows mostly stand together, and its sum then stays in a register
 			for row, level := range b.codes {
-				sums[level*width] += z[row] * x[row]
+				if level != open {
+					sums[open*width], sum, open = sum, sums[level*width], level
+				}
+				sum += z[row] * x[row]
 			}
+			sums[open*width] = sum
 		}
 	}
 	return out
