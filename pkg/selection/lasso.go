@@ -46,11 +46,13 @@ const (
 	// lets some false terms in to miss fewer true ones, which suits inference
 	// afterwards: a missing term biases the others, and a false one does not.
 	ByNoise Tuning = "noise"
-	// ByBIC takes the model on the path with the smallest BIC, refitted without a penalty.
+	// ByBIC takes the penalty whose own, shrunken fit has the smallest BIC, as
+	// glmmLasso's users do. It lets false terms in to shrink the true ones less.
 	ByBIC Tuning = "bic"
-	// ByEBIC is ByBIC with a charge for the number of models of each size (Chen
-	// and Chen, "Extended Bayesian information criteria for model selection with
-	// large model spaces"). With at most √n candidates the two are the same.
+	// ByEBIC refits each model on the path without a penalty, and takes the smallest
+	// BIC. With over √n candidates it adds a charge for the number of models of each
+	// size (Chen and Chen, "Extended Bayesian information criteria for model
+	// selection with large model spaces"). It gives the shortest models.
 	ByEBIC Tuning = "ebic"
 	// ByCV takes the penalty that best predicts whole clusters that were held out.
 	ByCV Tuning = "cv"
@@ -234,8 +236,10 @@ func (r *lassoRun) choose(ctx context.Context, ratios core.Ratios) (c *lassoChoi
 	switch {
 	case r.Tune == ByCV:
 		err = r.crossValidate(ctx, c, ratios)
-	case r.Tune == ByBIC || r.Tune == ByEBIC:
+	case r.Tune == ByBIC:
 		return c, r.minimiseBIC(ctx, c)
+	case r.Tune == ByEBIC:
+		return c, r.minimiseEBIC(ctx, c)
 	case r.Penalty == 0:
 		return c, r.matchNoise(ctx, c)
 	}

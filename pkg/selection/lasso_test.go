@@ -89,10 +89,30 @@ func TestLassoAgreesWithGlmnet(t *testing.T) {
 	}
 }
 
-// Without random terms the criterion is the BIC of an ordinary fit, less a constant.
-func TestLassoTakesTheSmallestBICOnItsPath(t *testing.T) {
-	model := lassoOK(lmm.New(lassoTable(t, 40, 8), "y ~ . - id", lmm.Options{ML: true}))(t)
-	chosen := lassoOK(selection.Lasso{Tune: selection.ByBIC}.Select(t.Context(), model))(t)
+// Each penalty is solved here by coordinate descent, and not along the exact path.
+func TestLassoTakesThePenaltyWithTheSmallestBIC(t *testing.T) {
+	model := referenceModel(t, "clustered.csv", "y ~ . + (1 | id)")
+	full, n := (*core.Model)(model), float64(model.Len())
+	problem := full.Lasso(full.Terms().Empty(), lassoOK(full.Fit(t.Context()))(t).Ratios()).Problem
+	largest, lowest, want := lassoOK(problem.Largest(t.Context()))(t), math.Inf(1), 0.0
+	for i := 1.0; i < 50; i++ {
+		penalty, solver := largest*math.Pow(0.001, i/49), lasso.NewSolver(problem)
+		if err := solver.Solve(t.Context(), penalty); err != nil {
+			t.Fatal(err)
+		}
+		if bic := n*math.Log(solver.RSS(solver.B)/n) + float64(len(solver.Active()))*math.Log(n); bic < lowest {
+			lowest, want = bic, penalty/math.Sqrt(n)
+		}
+	}
+	if got := lassoOK(selection.Lasso{Tune: selection.ByBIC}.Select(t.Context(), model))(t).LassoPath().Penalty; math.Abs(got/want-1) > 1e-6 {
+		t.Errorf("the penalty is %g, want %g", got, want)
+	}
+}
+
+// With few candidates and no random terms, the criterion is the BIC of an ordinary fit, less a constant.
+func TestLassoTakesTheSmallestRefittedBICOnItsPath(t *testing.T) {
+	model := lassoOK(lmm.New(lassoTable(t, 120, 8), "y ~ . - id", lmm.Options{ML: true}))(t)
+	chosen := lassoOK(selection.Lasso{Tune: selection.ByEBIC}.Select(t.Context(), model))(t)
 	best := lassoOK(chosen.Model.Fit(t.Context()))(t).BIC()
 	for _, penalty := range chosen.LassoPath().Penalties {
 		other := lassoOK(selection.Lasso{Penalty: penalty}.Select(t.Context(), model))(t)
@@ -143,7 +163,7 @@ func TestLassoFoldsHoldOutTheirRows(t *testing.T) {
 	}
 }
 
-var lassoRules = []selection.Lasso{{}, {Tune: selection.ByEBIC}, {Tune: selection.ByCV, Folds: 5}, {Penalty: 0.4}}
+var lassoRules = []selection.Lasso{{}, {Tune: selection.ByBIC}, {Tune: selection.ByEBIC}, {Tune: selection.ByCV, Folds: 5}, {Penalty: 0.4}}
 
 func TestLassoIgnoresLevelsUnitsAndOrigins(t *testing.T) {
 	const formula = "y ~ x1 + x2 + g*x3 + g*x4 + x5 + (1 | id)"

@@ -22,18 +22,70 @@ const (
 	defaultFolds = 10
 )
 
-// minimiseBIC refits each model on the path by generalised least squares, and
+// bic is n log(rss/n) + columns × log n. The first term is rss if the variances are known.
+func (r *lassoRun) bic(problem *lasso.Standard, rss float64, columns int) float64 {
+	n := float64(r.full.Len())
+	if !r.full.Design().Known {
+		rss = n * math.Log(max(rss, 1e-15*problem.YY)/n)
+	}
+	return rss + float64(columns)*math.Log(n)
+}
+
+// minimiseBIC takes the penalty on the grid whose own, shrunken fit has the
+// smallest BIC (Zou, Hastie and Tibshirani, "On the degrees of freedom of the lasso").
+func (r *lassoRun) minimiseBIC(ctx context.Context, c *lassoChoice) error {
+	largest, err := c.problem.Largest(ctx)
+	if err != nil {
+		return err
+	}
+	solver, fixed := lasso.NewSolver(c.problem.Problem), r.full.Width(r.keep)
+	lowest, best := r.bic(c.problem, c.problem.YY, fixed), []int(nil)
+	c.penalty = largest / lasso.Spacing
+	if !r.rerun {
+		c.scores = append(c.scores, lassoScore{c.penalty, lowest, r.keep})
+	}
+	for penalty := largest * lasso.Spacing; penalty > lasso.Depth*largest; penalty *= lasso.Spacing {
+		if err := solver.Descend(ctx, penalty); err != nil {
+			return err
+		}
+		active := solver.Active()
+		columns := fixed + widthOf(c.problem, active)
+		if columns > r.mostColumns() {
+			break
+		}
+		value := r.bic(c.problem, solver.Residual(), columns)
+		if value < lowest {
+			lowest, best, c.penalty = value, active, penalty
+		}
+		if !r.rerun {
+			c.scores = append(c.scores, lassoScore{penalty, value, r.termsOf(c.problem, active)})
+		}
+		if len(active) >= 2*len(best)+patience || len(best) == len(c.problem.Groups) { // smaller penalties select the same
+			break
+		}
+	}
+	c.terms = r.termsOf(c.problem, best)
+	return nil
+}
+
+func widthOf(problem *lasso.Standard, groups []int) (columns int) {
+	for _, g := range groups {
+		columns += len(problem.Groups[g].Columns)
+	}
+	return columns
+}
+
+// minimiseEBIC refits each model on the path by generalised least squares, and
 // takes the one with the smallest
 //
-//	n log(rss/n) + columns × log n + 2γ log C(candidates, terms)
+//	BIC + 2γ log C(candidates, terms)
 //
-// The first term is rss if the variances are known. The plain BIC has γ = 0. The
-// extended one is consistent above γ = 1 − log n / (2 log candidates) (Chen and
-// Chen), and takes that value, which loses the fewest true terms.
-func (r *lassoRun) minimiseBIC(ctx context.Context, c *lassoChoice) error {
+// That is consistent above γ = 1 − log n / (2 log candidates) (Chen and Chen).
+// It takes that value, which loses the fewest true terms, or zero if that is larger.
+func (r *lassoRun) minimiseEBIC(ctx context.Context, c *lassoChoice) error {
 	problem, n, hierarchical := c.problem, float64(r.full.Len()), r.full.Hierarchical()
 	candidates, logN, gamma := float64(len(problem.Groups)), math.Log(n), 0.0
-	if r.Tune == ByEBIC && candidates*candidates > n {
+	if candidates*candidates > n {
 		gamma = 1 - logN/(2*math.Log(candidates))
 	}
 	fixed := r.full.Width(r.keep)
@@ -44,18 +96,12 @@ func (r *lassoRun) minimiseBIC(ctx context.Context, c *lassoChoice) error {
 		if hierarchical {
 			s = r.withMargins(problem, s)
 		}
-		columns := fixed
-		for _, g := range s.Groups {
-			columns += len(problem.Groups[g].Columns)
-		}
+		columns := fixed + widthOf(problem, s.Groups)
 		if columns > most && len(s.Groups) > 0 {
 			return false
 		}
-		value := s.RSS
-		if !r.full.Design().Known {
-			value = n * math.Log(max(s.RSS, 1e-15*problem.YY)/n)
-		}
-		if value += float64(columns) * logN; gamma > 0 {
+		value := r.bic(problem, s.RSS, columns)
+		if gamma > 0 {
 			// Past half of the candidates the count of models falls again, and must not reward size.
 			value += 2 * gamma * combin.LogGeneralizedBinomial(candidates, min(float64(len(s.Groups)), candidates/2))
 		}
