@@ -185,7 +185,8 @@ func (d *draft) noteFewDF() {
 	}
 	if few != nil {
 		d.note("Some standard errors rest on few degrees of freedom, so their intervals are too short. " +
-			"Even without selection they would cover only about: " + suggest.List(few) + ".")
+			"Even without selection they would cover only about: " + suggest.List(few) + ". " +
+			"After a close choice they cover less. Splitting's t intervals allow for few degrees of freedom.")
 	}
 }
 
