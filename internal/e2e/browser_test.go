@@ -13,9 +13,6 @@ import (
 func TestNotebookRunsInTheBrowser(t *testing.T) {
 	t.Parallel()
 	name := "framingham"
-	if !slices.Contains(notebookNames(t), name) {
-		name = "quickstart"
-	}
 	p := openNotebook(t, name)
 	p.runAll()
 	p.screenshot(name)
