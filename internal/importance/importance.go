@@ -52,11 +52,8 @@ func Normal(mean float64) Density {
 }
 
 // Chi is the density of a χ variable less its observed value.
-func Chi(observed float64, df int) Density {
-	return func(z float64) float64 {
-		r := max(observed+z, 1e-300)
-		return float64(df-1)*math.Log(r) - r*r/2
-	}
+func Chi(observed float64, law truncnorm.Chi) Density {
+	return func(z float64) float64 { return law.LogDensity(max(observed+z, 1e-300)) }
 }
 
 // TwoSided reports whether there are draws on both sides of the observed value.

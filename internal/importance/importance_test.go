@@ -21,8 +21,9 @@ func TestErrorsAreAsLargeAsReported(t *testing.T) {
 		}
 		odds := sample.Odds(Normal(-2.5))
 		normal = append(normal, (odds.Log-set.LogOdds(-2.5))/odds.SE)
-		odds = sample.Odds(Chi(4, 3))
-		chi = append(chi, (1/(1+math.Exp(odds.Log))-set.ChiP(4, 3))/odds.TailSE())
+		law := truncnorm.Chi{DF: 3, Denominator: math.Inf(1)}
+		odds = sample.Odds(Chi(4, law))
+		chi = append(chi, (1/(1+math.Exp(odds.Log))-set.ChiP(4, law))/odds.TailSE())
 	}
 	for name, errors := range map[string][]float64{"normal": normal, "chi": chi} {
 		if mean, sd := stat.MeanStdDev(errors, nil); !(math.Abs(mean) < 0.2 && math.Abs(sd-1) < 0.14) {

@@ -6,6 +6,25 @@ import (
 )
 
 // The reference integrates the density by the midpoint rule, relative to its value at the observed point.
+func TestChiPWithAnEstimatedVarianceAgreesWithQuadrature(t *testing.T) {
+	set := Set{{-0.6, -0.5}, {-0.01, 0.02}, {0.4, 2}}
+	for _, law := range []Chi{{1, 3}, {2, 90}, {9, 12.5}, {24, 2000}, {399, 1e5}} {
+		for _, observed := range []float64{0.7, 3, 20, 300} {
+			var mass [2]float64
+			for _, p := range set {
+				const cells = 30000
+				for i := range cells {
+					z := p.From + (p.To-p.From)*(float64(i)+0.5)/cells
+					mass[int(math.Copysign(0.5, z)+0.5)] += math.Exp(law.LogDensity(observed+z)-law.LogDensity(observed)) * (p.To - p.From)
+				}
+			}
+			if got, want := set.ChiP(observed, law), 1/(1+mass[0]/mass[1]); !(math.Abs(got-want) <= 1e-3*want) {
+				t.Errorf("%v at %g: got %g, want %g", law, observed, got, want)
+			}
+		}
+	}
+}
+
 func TestChiPAgreesWithQuadrature(t *testing.T) {
 	inf := math.Inf(1)
 	for _, df := range []int{1, 2, 9, 24, 399} {
@@ -32,7 +51,7 @@ func TestChiPAgreesWithQuadrature(t *testing.T) {
 						above += mass(max(p.From, 0), min(p.To, max(p.From, 0)+600/(20+observed)))
 					}
 				}
-				if got, want := set.ChiP(observed, df), 1/(1+below/above); !(math.Abs(got-want) <= 1e-3*want) {
+				if got, want := set.ChiP(observed, Chi{df, inf}), 1/(1+below/above); !(math.Abs(got-want) <= 1e-3*want) {
 					t.Errorf("%d df at %g on %v: got %g, want %g", df, observed, set, got, want)
 				}
 			}

@@ -191,8 +191,8 @@ func TestATestShowsEverywhere(t *testing.T) {
 }
 
 // Six groups leave a factor that is constant within them 3 degrees of freedom,
-// and R's pf(qchisq(0.95, 2) / 2, 2, 3, lower.tail = FALSE) is 0.193.
-func TestATestOnFewGroupsIsFlagged(t *testing.T) {
+// and P(F(2, 3) > f) is (1 + 2f/3)^(−3/2).
+func TestATestOnFewGroupsIsAnFTest(t *testing.T) {
 	data := must(wavy(0, 0.8))(t).Head(36)
 	var arms []string
 	for i := range data.Len() {
@@ -200,11 +200,8 @@ func TestATestOnFewGroupsIsFlagged(t *testing.T) {
 	}
 	model := must(lmm.New(must(data.With(frame.Texts("arm", arms)))(t), "y ~ arm + (1 | g)", lmm.Options{}))(t)
 	few := run(t, postsel.Analysis{Model: model, Rule: everyTerm, Targets: []postsel.Target{postsel.Group{Term: "arm"}}})
-	many := run(t, postsel.Analysis{Model: wavyModel(t, "y ~ s(x) + (1 | g)")})
-	if text := strings.Join(few.Notes, " "); !strings.Contains(text, "a test at 5% ") || !strings.Contains(text, "arm (3 df, 19%)") ||
-		strings.Contains(many.String(), "few degrees") {
-		t.Error(few, many)
-	}
+	test := few.Tests[0]
+	near(t, "p", test.P, math.Pow(1+test.Chi*test.Chi/3, -1.5), 1e-5)
 }
 
 func TestInterruptOnACurve(t *testing.T) {

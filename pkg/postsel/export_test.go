@@ -142,7 +142,7 @@ func TestParagraphCoversEveryRuleAndMethod(t *testing.T) {
 
 func TestParagraphNamesTargetsAndCountsTests(t *testing.T) {
 	model := modelOfSize(t, 30, 4, 2, "y ~ x1 + kind + (1 | g)")
-	for kind, method := range map[string]postsel.Method{"a chi-squared test that is conditional": postsel.Conditional{}, "an F test": postsel.Naive{}} {
+	for kind, method := range map[string]postsel.Method{"an F test that is conditional": postsel.Conditional{}, "an F test": postsel.Naive{}} {
 		result, err := postsel.Analysis{
 			Model: model, Method: method, Adjust: postsel.BH, Targets: []postsel.Target{postsel.Coefficient("x1"), postsel.Group{Term: "kind"}},
 		}.Run(t.Context())

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/linesearch"
@@ -29,7 +28,8 @@ func (g Group) String() string { return g.Term }
 type GroupTest struct {
 	Term string
 	// Chi is the statistic. Without selection and without an effect, its square has
-	// a χ² distribution with DF degrees of freedom.
+	// a χ² distribution with DF degrees of freedom if the variances are known. If
+	// they are estimated, P refers Chi²/DF to an F distribution.
 	Chi float64
 	DF  int
 	// P is the method's p-value, and PAdjusted is P after the analysis's Adjustment.
@@ -72,8 +72,8 @@ type group struct {
 	term int
 	// ray is the change of the response that adds one to the statistic.
 	ray []float64
-	// denominator is the degrees of freedom of the variance in the statistic.
-	denominator float64
+	// law is that of the statistic without selection and without an effect.
+	law truncnorm.Chi
 }
 
 func (d *draft) testsGroups() bool { return d.by(Conditional{}, Split{}, Naive{}) }
@@ -120,25 +120,13 @@ func (d *draft) measureGroups(ctx context.Context) error {
 		}
 		denominator := d.df(d.fit.Test(g.term).DF2)
 		p := fTail(s.Value*s.Value, df, denominator)
-		g.ray, g.denominator = s.Step, denominator
+		if denominator >= normalDF {
+			denominator = math.Inf(1)
+		}
+		g.ray, g.law = s.Step, truncnorm.Chi{DF: df, Denominator: denominator}
 		d.groups, d.Tests = append(d.groups, g), append(d.Tests, GroupTest{Term: g.name, Chi: s.Value, DF: df, P: p, NaiveP: p})
 	}
 	return nil
-}
-
-// noteLiberalTests warns when treating the variances as known adds more than two points to a test's size.
-func (d *draft) noteLiberalTests() {
-	var liberal []string
-	for i, g := range d.groups {
-		critical := distuv.ChiSquared{K: float64(d.Tests[i].DF)}.Quantile(d.Level)
-		if size := fTail(critical, d.Tests[i].DF, g.denominator); size > 1-d.Level+0.02 {
-			liberal = append(liberal, fmt.Sprintf("%s (%.0f df, %s)", g.name, g.denominator, render.Percent(math.Round(100*size)/100)))
-		}
-	}
-	if liberal != nil {
-		d.note(fmt.Sprintf("Some tests rest on a variance with few degrees of freedom, so their conditional p-values are too small. "+
-			"Even without selection, a test at %s would reject a true null hypothesis about so often: %s.", render.Percent(1-d.Level), suggest.List(liberal)))
-	}
 }
 
 // fTail returns the upper tail of an F distribution at squares/df.
@@ -161,14 +149,14 @@ func (t *GroupTest) alongRay(same func(z float64) (bool, error)) func(z float64)
 	}
 }
 
-// search finds the truncation set on the ray. A χ density falls from its mode at
-// least as fast as a normal one, so the search for a normal there covers it.
-func (t *GroupTest) search(search *linesearch.Search) (truncnorm.Set, error) {
+// search finds the truncation set on the ray. It is finest around the statistic and
+// around its law's mode, where a χ density is narrower than a normal one.
+func (t *GroupTest) search(search *linesearch.Search, law truncnorm.Chi) (truncnorm.Set, error) {
 	set, err := search.Settle(math.Sqrt(float64(t.DF-1))-t.Chi, 1, func(truncnorm.Set) (lower, upper float64) { return 0, 0 })
 	if err != nil {
 		return nil, err
 	}
-	t.P = set.ChiP(t.Chi, t.DF)
+	t.P = set.ChiP(t.Chi, law)
 	for _, piece := range set {
 		t.TruncationSet = append(t.TruncationSet, Range{max(0, t.Chi+piece.From), t.Chi + piece.To})
 	}

@@ -99,8 +99,11 @@ func (r *Result) describeTests(w *prose.Writer) {
 		terms[i] = test.Term
 	}
 	kind := "an F test"
+	if c, _ := r.analysis.Method.(Conditional); c.knowsVariances() {
+		kind = "a chi-squared test"
+	}
 	if r.Method == (Conditional{}).String() {
-		kind = "a chi-squared test that is conditional on the selection"
+		kind += " that is conditional on the selection"
 	}
 	w.Say("Whole terms (%s) were each tested by %s.", strings.Join(terms, ", "), kind)
 }

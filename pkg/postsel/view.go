@@ -122,11 +122,18 @@ func (d *draft) lens(ctx context.Context, given bool) (_ *core.Lens, err error) 
 
 // df returns the degrees of freedom of a naive test, given those that it has when the variances are estimated.
 func (d *draft) df(estimated float64) float64 {
-	switch d.options.Variance.(type) {
-	case KnownVariance, *KnownVariance:
+	if d.options.knowsVariances() {
 		return normalDF
 	}
 	return estimated
+}
+
+func (c Conditional) knowsVariances() bool {
+	switch c.Variance.(type) {
+	case KnownVariance, *KnownVariance:
+		return true
+	}
+	return false
 }
 
 // measure estimates a target as if the model had been fixed in advance. If the

@@ -3,8 +3,11 @@
 package study
 
 import (
+	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
 // checkNull runs one setting whose null hypotheses are true. With the true variance
@@ -34,6 +37,21 @@ func checkNull(t *testing.T, s Study, setting string, reps int, selected bool) {
 func TestRuegamerMixed(t *testing.T) {
 	for _, setting := range []string{"SNR 2, noise", "SNR 2, factor", "SNR 4, noise", "SNR 4, factor"} {
 		t.Run(setting, func(t *testing.T) { checkNull(t, ruegamerMixed(trueVariance, modelVariance), setting, 200, true) })
+	}
+}
+
+// The study's usual size cannot tell 0.05 from 0.07. This one has errors of about 0.005.
+func TestRuegamerMixedWithEstimatedVariances(t *testing.T) {
+	var s Study
+	methods := withPlugIns("marginal", postsel.Conditional{}, modelVariance)
+	for _, snr := range []float64{2, 4} {
+		d, name := slopeDesign{beta: [3]float64{2, -1, -2}, snr: snr}, fmt.Sprintf("SNR %g, ", snr)
+		s.Settings = append(s.Settings, d.setting(name+"noise", methods, coefficients(slopeNoise...), slopeNoise...))
+		d.factor = true
+		s.Settings = append(s.Settings, d.setting(name+"factor", methods, []postsel.Target{postsel.Group{Term: "f"}}, "f"))
+	}
+	for _, setting := range s.settingNames() {
+		t.Run(setting, func(t *testing.T) { checkNull(t, s, setting, 2500, true) })
 	}
 }
 
