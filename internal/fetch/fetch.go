@@ -90,7 +90,8 @@ func folders() (own, cache string) {
 	return os.Getenv("POSTSEL_DATA"), cache
 }
 
-func offline() bool {
+// Offline reports whether POSTSEL_OFFLINE forbids downloads.
+func Offline() bool {
 	return !slices.Contains([]string{"", "0", "false"}, os.Getenv("POSTSEL_OFFLINE"))
 }
 
@@ -124,7 +125,7 @@ func (f File) gather(ctx context.Context, own, cache string) ([][]byte, error) {
 	if len(absent) == 0 {
 		return contents, nil
 	}
-	if offline() {
+	if Offline() {
 		return nil, f.unavailable(absent, "POSTSEL_OFFLINE forbids a download. Unset it", own, cache)
 	}
 	ctx, task := progress.Start(ctx, "Downloading data", len(absent))

@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"strings"
 	"time"
+
+	"github.com/postsel-go/postsel/internal/fetch"
 )
 
 // A Status grades a Finding.
@@ -119,7 +121,7 @@ func checkData() Finding {
 		}
 		return Finding{OK, subject, "the case studies look in " + dir + " first", ""}
 	}
-	if offline := os.Getenv("POSTSEL_OFFLINE"); offline != "" && offline != "0" {
+	if fetch.Offline() {
 		return Finding{Note, subject, "POSTSEL_OFFLINE is set, so notebooks use simulated data where the real data are not cached",
 			"unset POSTSEL_OFFLINE, or set POSTSEL_DATA to a folder that holds the data"}
 	}

@@ -126,3 +126,13 @@ func must(t *testing.T, err error) {
 		t.Fatal(err)
 	}
 }
+
+func TestDoctorReadsOfflineAsTheLoadersDo(t *testing.T) {
+	t.Setenv("POSTSEL_DATA", "")
+	for value, want := range map[string]Status{"": OK, "0": OK, "false": OK, "1": Note} {
+		t.Setenv("POSTSEL_OFFLINE", value)
+		if got := checkData(); got.Status != want {
+			t.Errorf("POSTSEL_OFFLINE=%s: got %+v, want the status %s", value, got, want)
+		}
+	}
+}
