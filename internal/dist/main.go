@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -56,7 +57,7 @@ func release(out string, targets []string) error {
 }
 
 // build returns the archive of one target: a folder with the binary, the
-// licence and the manual.
+// manual, the data sets and the licences.
 func build(target string) (name string, archive []byte, err error) {
 	stage, err := os.MkdirTemp("", "postsel-dist")
 	if err != nil {
@@ -67,13 +68,14 @@ func build(target string) (name string, archive []byte, err error) {
 	goos, goarch, _ := strings.Cut(target, "/")
 	name = "postsel-" + goos + "-" + goarch
 	dir := filepath.Join(stage, name)
-	if err := copyManual(dir); err != nil {
+	env := append(os.Environ(), "CGO_ENABLED=0", "GOOS="+goos, "GOARCH="+goarch)
+	if err := errors.Join(copyManual(dir, "."), copyLicences(filepath.Join(dir, "licenses"), ".", env)); err != nil {
 		return "", nil, err
 	}
-	// Given a folder, go build names the binary, with .exe for Windows.
-	cmd := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", dir, "./cmd/postsel")
-	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+goos, "GOARCH="+goarch)
-	cmd.Stderr = os.Stderr
+	// Given a folder, go build names the binary, with .exe for Windows. -buildvcs
+	// overrides GOFLAGS, because shards tell releases apart by the version.
+	cmd := exec.Command("go", "build", "-buildvcs=auto", "-trimpath", "-ldflags=-s -w", "-o", dir, "./cmd/postsel")
+	cmd.Env, cmd.Stderr = env, os.Stderr
 	if err := cmd.Run(); err != nil {
 		return "", nil, err
 	}
@@ -81,20 +83,70 @@ func build(target string) (name string, archive []byte, err error) {
 	return name + extension, archive, err
 }
 
-func copyManual(dir string) error {
-	if err := os.CopyFS(filepath.Join(dir, "docs"), os.DirFS("docs")); err != nil {
+// copyManual copies from the source in root what a user reads, and the data
+// that its commands name. They are in the binary too, so their licence must go along.
+func copyManual(dir, root string) error {
+	if err := os.CopyFS(filepath.Join(dir, "docs"), os.DirFS(filepath.Join(root, "docs"))); err != nil {
 		return err
 	}
-	for _, name := range []string{"LICENSE", "README.md"} {
-		content, err := os.ReadFile(name)
-		if err != nil {
-			return err
-		}
-		if err := os.WriteFile(filepath.Join(dir, name), content, 0o644); err != nil {
+	for _, name := range []string{"LICENSE", "README.md", "data/README.md", "data/COPYING", "data/export.R", "data/bdf.csv", "data/clouds.csv"} {
+		if err := copyFile(filepath.Join(dir, name), filepath.Join(root, name)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+var licenceName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice)`)
+
+// copyLicences gives dir a folder for Go and for each module in the binary,
+// with the notices that they ask a redistributor to keep.
+func copyLicences(dir, root string, env []string) error {
+	cmd := exec.Command("go", "list", "-deps", "-f",
+		`{{if eq .ImportPath "runtime"}}go {{.Root}}{{else if and .Module (not .Module.Main)}}{{.Module.Path}} {{.Module.Dir}}{{end}}`, "./cmd/postsel")
+	cmd.Dir, cmd.Env, cmd.Stderr = root, env, os.Stderr
+	out, err := cmd.Output()
+	if err != nil {
+		return err
+	}
+	for _, line := range slices.Compact(slices.Sorted(strings.Lines(string(out)))) {
+		module, source, ok := strings.Cut(strings.TrimSpace(line), " ")
+		if !ok {
+			continue
+		}
+		entries, err := os.ReadDir(source)
+		if err != nil {
+			return err
+		}
+		entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return !licenceName.MatchString(e.Name()) })
+		if len(entries) == 0 {
+			// Some systems' packages of Go keep its licence elsewhere, so this is no error.
+			fmt.Fprintf(os.Stderr, "dist: warning: %s has no licence file; add that of %s to the archive before you publish it\n", source, module)
+		}
+		for _, entry := range entries {
+			to, from := filepath.Join(dir, module, entry.Name()), filepath.Join(source, entry.Name())
+			if entry.IsDir() {
+				err = os.CopyFS(to, os.DirFS(from))
+			} else {
+				err = copyFile(to, from)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func copyFile(to, from string) error {
+	content, err := os.ReadFile(from)
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(to), 0o755); err != nil {
+		return err
+	}
+	return os.WriteFile(to, content, 0o644)
 }
 
 // pack archives files in the format that users of goos expect.

@@ -7,9 +7,13 @@ import (
 	"compress/gzip"
 	"io"
 	"io/fs"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"testing/fstest"
+
+	"github.com/postsel-go/postsel/internal/testenv"
 )
 
 var staged = fstest.MapFS{"postsel": {Data: []byte("binary"), Mode: 0o755}}
@@ -52,5 +56,30 @@ func TestUnknownTarget(t *testing.T) {
 	err := release(t.TempDir(), []string{"linux/amd64", "macos"})
 	if err == nil || !strings.Contains(err.Error(), "darwin/arm64") {
 		t.Errorf("got %v, want the list of targets", err)
+	}
+}
+
+func TestAnArchiveHoldsTheReadmesDataAndEveryLicence(t *testing.T) {
+	dir, root := t.TempDir(), testenv.Root(t)
+	if err := copyManual(dir, root); err != nil {
+		t.Fatal(err)
+	}
+	if err := copyLicences(filepath.Join(dir, "licenses"), root, nil); err != nil {
+		t.Fatal(err)
+	}
+	for name, phrase := range map[string]string{
+		"docs/install.md":                                      "postsel lab",
+		"data/bdf.csv":                                         "lang_post",
+		"data/COPYING":                                         "GNU GENERAL PUBLIC LICENSE",
+		"licenses/gonum.org/v1/gonum/LICENSE":                  "Gonum Authors",
+		"licenses/github.com/spf13/cobra/LICENSE.txt":          "Apache License",
+		"licenses/github.com/golang/freetype/licenses/ftl.txt": "FreeType",
+	} {
+		if content, err := os.ReadFile(filepath.Join(dir, name)); !strings.Contains(string(content), phrase) {
+			t.Errorf("%s does not hold %q: %v", name, phrase, err)
+		}
+	}
+	if _, err := os.Stat(filepath.Join(dir, "licenses/pgregory.net")); err == nil {
+		t.Error("the archive has the licence of a module that only tests use")
 	}
 }
