@@ -37,10 +37,12 @@ lab: setup build ## open the notebooks in Jupyter (DIR=folder, ARGS=Jupyter's ar
 
 test: ## run every test, notebooks included
 	@sh scripts/setup.sh test
+	$(GO) mod download
 	POSTSEL_OFFLINE=1 $(GO) test ./...
 
 test-long: ## run the long simulations too, which take about an hour
 	@sh scripts/setup.sh test
+	$(GO) mod download
 	POSTSEL_OFFLINE=1 $(GO) test -tags long -timeout 0 ./...
 
 studies: build ## run every simulation study at its paper's size, into build/studies

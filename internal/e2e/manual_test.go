@@ -49,6 +49,12 @@ func TestTheCommandsOfTheReadmeAndTheManualRun(t *testing.T) {
 // runCells runs each source as a cell of a new notebook in dir.
 func runCells(t *testing.T, dir string, sources []string) string {
 	t.Helper()
+	return executeFile(t, writeCells(t, dir, sources), "")
+}
+
+// writeCells writes that notebook, and returns its path.
+func writeCells(t *testing.T, dir string, sources []string) string {
+	t.Helper()
 	var cells []string
 	for _, source := range sources {
 		quoted, err := json.Marshal(source)
@@ -58,7 +64,7 @@ func runCells(t *testing.T, dir string, sources []string) string {
 	path := filepath.Join(dir, "manual.ipynb")
 	must(t, os.WriteFile(path, []byte(`{"nbformat": 4, "nbformat_minor": 4, "metadata": {"kernelspec": {"name": "postsel", "display_name": "Go"}},
 		"cells": [`+strings.Join(cells, ",")+`]}`), 0o644))
-	return executeFile(t, path, "")
+	return path
 }
 
 func TestTheReadmesCellRuns(t *testing.T) {
