@@ -26,7 +26,8 @@ type Analysis struct {
 	// Method pays for the choice. Nil means Conditional{}.
 	Method Method
 	// Targets are what to estimate. Nil means every coefficient of the selected
-	// model but the intercept, and a test of each of its smooths.
+	// model but the intercept (for UniformLasso, of the full model). Conditional,
+	// Split and Naive then also test each of its smooths.
 	Targets []Target
 	// Level is that of the intervals. Zero means 0.95.
 	Level float64

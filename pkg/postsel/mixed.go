@@ -16,8 +16,9 @@ import (
 
 // Mixed is a mixed parameter k'β + m'u, such as the mean of one area. Its
 // estimate is the EBLUP, and its standard error the root of the first-order
-// mean squared error g1 + g2. Its intervals are prediction intervals: they
-// cover on average over the random effects. Offsets are no part of it.
+// mean squared error g1 + g2. The limits of Conditional and Carve add 2·g3, for the
+// estimated variances. Its intervals are prediction intervals, which cover on average
+// over the random effects, except in the view GivenEffects. Offsets are no part of it.
 type Mixed struct {
 	// Name labels the result. If it is empty, the group and level do.
 	Name string

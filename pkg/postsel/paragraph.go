@@ -14,7 +14,7 @@ import (
 // Paragraph describes an analysis for the methods section of a paper.
 type Paragraph struct {
 	Text string `json:"text"`
-	// References gives the authors, year and title of each work that Text cites.
+	// References gives the authors, year, title and journal of each work that Text cites.
 	References []string `json:"references"`
 	// Label is the data's, such as "Simulated data". Text repeats it.
 	Label string `json:"label,omitempty"`
