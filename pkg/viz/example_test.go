@@ -36,11 +36,11 @@ func ExampleForest() {
 func ExampleSlider() {
 	slider := viz.Slider{Label: "Level"}
 	for _, percent := range []float64{80, 90, 95} {
-		slider.Frames = append(slider.Frames, viz.Frame{
+		slider.Slides = append(slider.Slides, viz.Slide{
 			Label:   fmt.Sprint(percent, "%"),
 			Figures: []*viz.Figure{viz.Forest(pupils(percent / 100))},
 		})
 	}
 	fmt.Println(slider)
-	// Output: Slider with 3 frames, Level from 80% to 95%. Figure: 80% intervals after selection. Rule: backward elimination at p = 0.05
+	// Output: Slider with 3 slides, Level from 80% to 95%. Figure: 80% intervals after selection. Rule: backward elimination at p = 0.05
 }

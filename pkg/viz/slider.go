@@ -17,22 +17,22 @@ import (
 //go:embed slider.js
 var sliderScript string
 
-// Slider shows one of several frames, chosen with the mouse or the arrow keys.
-// Its HTML holds all the frames, so it needs no kernel, extension or network,
+// Slider shows one of several slides, chosen with the mouse or the arrow keys.
+// Its HTML holds all the slides, so it needs no kernel, extension or network,
 // and works in an exported page.
 type Slider struct {
 	// Label says what the slider changes, such as "Level".
 	Label  string
-	Frames []Frame
-	// Start is the index of the frame that shows first, and wherever scripts do not run.
+	Slides []Slide
+	// Start is the index of the slide that shows first, and wherever scripts do not run.
 	Start int
-	// FreeAxes leaves each frame its own ranges. Otherwise each axis is widened
-	// to hold all the frames, so that it stands still.
+	// FreeAxes leaves each slide its own ranges. Otherwise each axis is widened
+	// to hold all the slides, so that it stands still.
 	FreeAxes bool
 }
 
-// Frame is what a Slider shows at one position.
-type Frame struct {
+// Slide is what a Slider shows at one position.
+type Slide struct {
 	// Label names the position, such as "95%". Empty means its number, from 1.
 	Label string
 	// Figures stand side by side, or below each other if there is no room.
@@ -43,48 +43,48 @@ type Frame struct {
 
 // Err returns the reason why the slider cannot be shown, or nil.
 func (s Slider) Err() error {
-	if len(s.Frames) == 0 {
-		return errors.New("the slider has no frames; add some to its Frames")
+	if len(s.Slides) == 0 {
+		return errors.New("the slider has no slides; add some to its Slides")
 	}
-	if s.Start < 0 || s.Start >= len(s.Frames) {
-		return fmt.Errorf("the slider's Start is %d; it must be from 0 to %d, the index of a frame", s.Start, len(s.Frames)-1)
+	if s.Start < 0 || s.Start >= len(s.Slides) {
+		return fmt.Errorf("the slider's Start is %d; it must be from 0 to %d, the index of a slide", s.Start, len(s.Slides)-1)
 	}
-	for i, frame := range s.Frames {
+	for i, frame := range s.Slides {
 		if len(frame.Figures) == 0 {
-			return fmt.Errorf("the slider's Frames[%d] has no figure; add one to its Figures", i)
+			return fmt.Errorf("the slider's Slides[%d] has no figure; add one to its Figures", i)
 		}
 		for _, f := range frame.Figures {
 			if err := f.Err(); err != nil {
-				return fmt.Errorf("the slider's Frames[%d]: %w", i, err)
+				return fmt.Errorf("the slider's Slides[%d]: %w", i, err)
 			}
 		}
 	}
 	return nil
 }
 
-func (s Slider) name() string { return cmp.Or(s.Label, "Frame") }
+func (s Slider) name() string { return cmp.Or(s.Label, "Slide") }
 
-func (s Slider) position(i int) string { return cmp.Or(s.Frames[i].Label, fmt.Sprint(i+1)) }
+func (s Slider) position(i int) string { return cmp.Or(s.Slides[i].Label, fmt.Sprint(i+1)) }
 
 // String describes the slider and its first figure in words.
 func (s Slider) String() string {
 	if err := s.Err(); err != nil {
 		return "No slider: " + err.Error()
 	}
-	return fmt.Sprintf("Slider with %s, %s from %s to %s. %s", render.Count(len(s.Frames), "frame"),
-		s.name(), s.position(0), s.position(len(s.Frames)-1), s.Frames[s.Start].Figures[0])
+	return fmt.Sprintf("Slider with %s, %s from %s to %s. %s", render.Count(len(s.Slides), "slide"),
+		s.name(), s.position(0), s.position(len(s.Slides)-1), s.Slides[s.Start].Figures[0])
 }
 
-// steadied returns copies of the frames' figures. Unless FreeAxes is set, a panel has the same ranges in all of them.
+// steadied returns copies of the slides' figures. Unless FreeAxes is set, a panel has the same ranges in all of them.
 func (s Slider) steadied() [][]*Figure {
-	// A named panel, such as a forest plot's term, may move from frame to frame.
+	// A named panel, such as a forest plot's term, may move from slide to slide.
 	type place struct {
 		figure, panel, panels int
 		name                  string
 		upright               bool
 	}
-	figures, members := make([][]*Figure, len(s.Frames)), map[place][]*axis{}
-	for i, frame := range s.Frames {
+	figures, members := make([][]*Figure, len(s.Slides)), map[place][]*axis{}
+	for i, frame := range s.Slides {
 		for j, f := range frame.Figures {
 			f = f.clone()
 			figures[i] = append(figures[i], f)
@@ -120,7 +120,7 @@ func (s Slider) steadied() [][]*Figure {
 	return figures
 }
 
-// script returns the arguments of slider.js after the id. A figure that several frames share is held once.
+// script returns the arguments of slider.js after the id. A figure that several slides share is held once.
 func (s Slider) script(figures [][]*Figure) string {
 	type image struct {
 		SVG int    `json:"svg"`
@@ -134,7 +134,7 @@ func (s Slider) script(figures [][]*Figure) string {
 	var svgs []string
 	frames, index := make([]frame, len(figures)), map[string]int{}
 	for i := range frames {
-		frames[i] = frame{Label: s.position(i), Caption: s.Frames[i].Caption}
+		frames[i] = frame{Label: s.position(i), Caption: s.Slides[i].Caption}
 		for _, f := range figures[i] {
 			svg := f.SVG()
 			if _, seen := index[svg]; !seen {
@@ -172,8 +172,8 @@ func (s Slider) HTML() string {
 	for _, f := range figures[s.Start] {
 		first.WriteString(f.HTML())
 	}
-	return fmt.Sprintf(sliderHTML, fmt.Sprintf("%x", hash[:8]), html.EscapeString(s.name()), len(s.Frames)-1, s.Start,
-		html.EscapeString(s.position(s.Start)), len(s.Frames), first.String(), html.EscapeString(s.Frames[s.Start].Caption),
+	return fmt.Sprintf(sliderHTML, fmt.Sprintf("%x", hash[:8]), html.EscapeString(s.name()), len(s.Slides)-1, s.Start,
+		html.EscapeString(s.position(s.Start)), len(s.Slides), first.String(), html.EscapeString(s.Slides[s.Start].Caption),
 		strings.TrimSpace(sliderScript), arguments)
 }
 
@@ -187,6 +187,6 @@ func (s Slider) Save(path string) error {
 	}
 	return writeFile(path, []byte(`<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>`+
-		html.EscapeString(cmp.Or(s.Frames[s.Start].Figures[0].title, s.name()))+`</title></head>
+		html.EscapeString(cmp.Or(s.Slides[s.Start].Figures[0].title, s.name()))+`</title></head>
 <body style="font-family:sans-serif">`+s.HTML()+"</body></html>\n"))
 }

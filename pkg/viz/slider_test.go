@@ -13,7 +13,7 @@ func madeUpSlider() Slider {
 	s := Slider{Label: awkwardName, Start: 1}
 	for _, z := range []float64{-2, 3, 5} {
 		result := madeUpResult(madeUpRow("x", z, 1), madeUpRow("w", 14, 0.01))
-		s.Frames = append(s.Frames, Frame{Label: fmt.Sprint("z = ", z), Caption: "</script><!--<b>", Figures: []*Figure{Truncation(result, "x"), Forest(result)}})
+		s.Slides = append(s.Slides, Slide{Label: fmt.Sprint("z = ", z), Caption: "</script><!--<b>", Figures: []*Figure{Truncation(result, "x"), Forest(result)}})
 	}
 	return s
 }
@@ -68,11 +68,11 @@ func TestSliderAxesStandStill(t *testing.T) {
 
 func TestBadSliders(t *testing.T) {
 	for want, s := range map[string]Slider{
-		"no frames":    {},
-		"Start is 1":   {Start: 1, Frames: []Frame{{}}},
-		"no figure":    {Frames: []Frame{{}}},
-		"is empty":     {Frames: []Frame{{Figures: []*Figure{nil}}}},
-		"at least one": {Frames: []Frame{{Figures: []*Figure{Forest()}}}},
+		"no slides":    {},
+		"Start is 1":   {Start: 1, Slides: []Slide{{}}},
+		"no figure":    {Slides: []Slide{{}}},
+		"is empty":     {Slides: []Slide{{Figures: []*Figure{nil}}}},
+		"at least one": {Slides: []Slide{{Figures: []*Figure{Forest()}}}},
 	} {
 		err := s.Save(filepath.Join(t.TempDir(), "slider.html"))
 		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(s.HTML(), want) {
