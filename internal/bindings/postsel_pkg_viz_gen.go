@@ -52,8 +52,8 @@ func init() {
 			NamedTypes: map[string]reflect.Type{
 				"Columns": reflect.TypeFor[q.Columns](),
 				"Figure":  reflect.TypeFor[q.Figure](),
-				"Frame":   reflect.TypeFor[q.Frame](),
 				"Options": reflect.TypeFor[q.Options](),
+				"Slide":   reflect.TypeFor[q.Slide](),
 				"Slider":  reflect.TypeFor[q.Slider](),
 			},
 			Funcs: map[string]reflect.Value{

@@ -201,6 +201,7 @@ func TestATestOnFewGroupsIsAnFTest(t *testing.T) {
 	model := must(lmm.New(must(data.With(frame.Texts("arm", arms)))(t), "y ~ arm + (1 | g)", lmm.Options{}))(t)
 	few := run(t, postsel.Analysis{Model: model, Rule: everyTerm, Targets: []postsel.Target{postsel.Group{Term: "arm"}}})
 	test := few.Tests[0]
+	near(t, "df2", test.DF2, 3, 1e-4)
 	near(t, "p", test.P, math.Pow(1+test.Chi*test.Chi/3, -1.5), 1e-5)
 }
 

@@ -38,6 +38,7 @@ type testJSON struct {
 	Term           string            `json:"term"`
 	Chi            float64           `json:"chi"`
 	DF             int               `json:"df"`
+	DF2            render.Float      `json:"df2"`
 	P              float64           `json:"p"`
 	PAdjusted      *float64          `json:"p_adjusted,omitempty"`
 	NaiveP         float64           `json:"naive_p"`
@@ -47,7 +48,7 @@ type testJSON struct {
 }
 
 func (t GroupTest) forJSON() testJSON {
-	return testJSON{t.Term, t.Chi, t.DF, t.P, nil, t.NaiveP, setJSON(t.TruncationSet), t.MonteCarloP, t.EffectiveDraws}
+	return testJSON{t.Term, t.Chi, t.DF, render.Float(t.DF2), t.P, nil, t.NaiveP, setJSON(t.TruncationSet), t.MonteCarloP, t.EffectiveDraws}
 }
 
 // MarshalJSON writes the test as in a result's JSON, without p_adjusted.

@@ -32,6 +32,8 @@ type GroupTest struct {
 	// they are estimated, P refers Chi²/DF to an F distribution.
 	Chi float64
 	DF  int
+	// DF2 is that F distribution's second degrees of freedom, and infinite for known variances.
+	DF2 float64
 	// P is the method's p-value, and PAdjusted is P after the analysis's Adjustment.
 	P, PAdjusted float64
 	// NaiveP is that of the F test of Chi²/DF, which ignores the selection.
@@ -124,7 +126,7 @@ func (d *draft) measureGroups(ctx context.Context) error {
 			denominator = math.Inf(1)
 		}
 		g.ray, g.law = s.Step, truncnorm.Chi{DF: df, Denominator: denominator}
-		d.groups, d.Tests = append(d.groups, g), append(d.Tests, GroupTest{Term: g.name, Chi: s.Value, DF: df, P: p, NaiveP: p})
+		d.groups, d.Tests = append(d.groups, g), append(d.Tests, GroupTest{Term: g.name, Chi: s.Value, DF: df, DF2: denominator, P: p, NaiveP: p})
 	}
 	return nil
 }

@@ -11,7 +11,8 @@ import (
 // papers make the built-in studies. Each paper's file adds its own, from init.
 var papers []func() []Study
 
-// All returns the built-in studies, by name.
+// All returns the built-in studies, by name. The review's Tables 2 and 3 start
+// from real data, and so come from framingham.Study.
 func All() []Study {
 	var all []Study
 	for _, studies := range papers {
