@@ -4,8 +4,10 @@ package main
 
 import (
 	"io"
+	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -50,7 +52,7 @@ func (b *bench) scaling() error {
 		return err
 	}
 	canvas := vgsvg.New(10*vg.Inch, 4*vg.Inch)
-	tiles := plot.Align([][]*plot.Plot{{byCovariates, byRows}}, draw.Tiles{Rows: 1, Cols: 2, PadX: vg.Centimeter, PadRight: vg.Centimeter}, draw.New(canvas))
+	tiles := plot.Align([][]*plot.Plot{{byCovariates, byRows}}, draw.Tiles{Rows: 1, Cols: 2, PadX: vg.Centimeter, PadRight: vg.Centimeter, PadTop: vg.Millimeter, PadLeft: vg.Millimeter, PadBottom: vg.Millimeter}, draw.New(canvas))
 	byCovariates.Draw(tiles[0][0])
 	byRows.Draw(tiles[0][1])
 	if err := os.MkdirAll(filepath.Dir(b.figure), 0o755); err != nil {
@@ -62,10 +64,20 @@ func (b *bench) scaling() error {
 	})
 }
 
+// decades marks the powers of ten within the axis. Gonum's own go past its ends.
+func decades(from, to float64) (ticks []plot.Tick) {
+	for power := -4; power <= 6; power++ {
+		if value := math.Pow10(power); from <= value && value <= to {
+			ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'f', -1, 64)})
+		}
+	}
+	return ticks
+}
+
 func (b *bench) panelOf(label string, curves []curve) (*plot.Plot, error) {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = label, "Seconds on one core"
-	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, plot.LogTicks{Prec: -1}, plot.LogTicks{Prec: -1}
+	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, plot.TickerFunc(decades), plot.TickerFunc(decades)
 	p.Legend.Top, p.Legend.Left = true, true
 	p.Add(plotter.NewGrid())
 	for i, c := range curves {
@@ -90,6 +102,6 @@ func (b *bench) panelOf(label string, curves []curve) (*plot.Plot, error) {
 		p.Add(line, marks)
 		p.Legend.Add(c.name, line, marks)
 	}
-	p.Y.Min, p.Y.Max = 1e-4, 1000 // leaves room for the legend
+	p.Y.Min, p.Y.Max = 1e-4, 100 // leaves room for the legend
 	return p, nil
 }
