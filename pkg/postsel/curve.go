@@ -19,8 +19,8 @@ import (
 // as a straight line or not at all, it gets a note and no interval.
 //
 // A curve with fewer than four effective degrees of freedom is smoothed less than
-// in the fit, with a note, since the fit's own band is then often too narrow. The
-// naive method and the option Classical keep the fit's smoothness.
+// in the fit, with a note, since the fit's own band is then often too narrow. Only
+// the naive method keeps the fit's smoothness.
 type Curve struct {
 	// Term is a smooth, such as "s(x)" or "te(x, z)". Its k may be left out.
 	Term string
@@ -62,14 +62,13 @@ func (c Curve) addTo(d *draft) error {
 		d.note(fmt.Sprintf("%s has no interval, because the rule %s.", c, why))
 		return nil
 	}
-	asFitted := d.by(Naive{}) || d.options.Classical && !d.options.Unshrunk
 	for _, at := range points {
 		name := model.Name(term) + " at " + showPoint(at)
 		k, err := d.fit.Smooth(term).At(at)
 		switch {
 		case err != nil:
 			d.note(name + " has no interval, because it lies outside the rows that the selected model uses.")
-		case asFitted && !(d.fit.Influence(k).Bayesian > 1e-20*math.Pow(d.fit.Sigma(), 2)):
+		case d.by(Naive{}) && !(d.fit.Influence(k).Bayesian > 1e-20*math.Pow(d.fit.Sigma(), 2)):
 			d.note(name + " has no interval, because the smooth is straight, and is zero there by construction.")
 		default:
 			d.targets = append(d.targets, scalar{name: name, point: &point{model.Name(term), term, at, k}})
@@ -168,8 +167,9 @@ const leastWiggle = 3
 // error then allows for too little bias, or none. Too little smoothing errs on the
 // safe side: the Bayesian variance at one smoothness bounds the mean squared error,
 // on average, for all smoother curves. So a fit that is too flat is smoothed less.
+// That also keeps the estimate from depending on whether the noise bent the curve.
 func (d *draft) curveLens(ctx context.Context, lens *core.Lens, term int) (*core.Lens, error) {
-	if d.options.Classical || d.options.Unshrunk {
+	if d.options.Unshrunk {
 		return lens, nil
 	}
 	if known := d.curveLenses[term]; known != nil {

@@ -50,7 +50,11 @@ var (
 )
 
 func TestCurveHasTheFitsEstimates(t *testing.T) {
-	model := must(lmm.New(must(wavy(0, 2))(t), "y ~ s(x, k = 8) + te(z, debt, k = 4) + (1 | g)", lmm.Options{}))(t)
+	// Both terms are bent enough to keep the fit's smoothness.
+	data := must(must(wavy(0, 2))(t).Derive("y", func(r frame.Row) float64 {
+		return r.Float("y") + 5*math.Sin(1.5*r.Float("z"))*math.Sin(1.5*r.Float("debt"))
+	}))(t)
+	model := must(lmm.New(data, "y ~ s(x, k = 8) + te(z, debt, k = 6) + (1 | g)", lmm.Options{}))(t)
 	fit := must(model.Fit(t.Context()))(t)
 	surface := postsel.Curve{Term: "te(z, debt)", At: []float64{0.5}, And: []float64{-1}}
 	for i, c := range []struct {

@@ -61,7 +61,7 @@ func TestCoverageAfterCAICInThePapersDesign(t *testing.T) {
 		between("conditional β4 and β5", coverage30x5(t, all, postsel.Conditional{}, 0, 5)[3:], 0.93, 0.97)
 	})
 	t.Run("areas", func(t *testing.T) {
-		between("conditional areas", coverage30x5(t, all, postsel.Conditional{}, 5, 10), 0.94, 0.965)
+		between("conditional areas", coverage30x5(t, all, postsel.Conditional{}, 5, 35), 0.94, 0.965)
 	})
 	for _, c := range []struct {
 		rule   selection.Best
