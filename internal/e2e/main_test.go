@@ -54,12 +54,12 @@ func binary(t *testing.T) string {
 	return path
 }
 
-// jupyterTool returns the program behind `jupyter name`, or skips.
-func jupyterTool(t *testing.T, name string) string {
+// nbconvertPath returns the program behind `jupyter nbconvert`, or skips.
+func nbconvertPath(t *testing.T) string {
 	t.Helper()
-	path := lab.Tool(name)
+	path := lab.Tool("nbconvert")
 	if path == "" {
-		testenv.Skip(t, "jupyter "+name+" is not installed; `make test` installs it")
+		testenv.Skip(t, "jupyter nbconvert is not installed; `make test` installs it")
 	}
 	return path
 }

@@ -73,14 +73,14 @@ func execute(t *testing.T, name, data string, parameters map[string]string) stri
 
 func executeFile(t *testing.T, path, data string) string {
 	t.Helper()
-	jupyterTool(t, "nbconvert") // skips before anything is built
+	nbconvertPath(t) // skips before anything is built
 	return executeWith(t, binary(t), path, data)
 }
 
 // executeWith is executeFile with the given binary as the kernel.
 func executeWith(t *testing.T, postsel, path, data string) string {
 	t.Helper()
-	nbconvert, env := jupyterTool(t, "nbconvert"), newUser(t, data)
+	nbconvert, env := nbconvertPath(t), newUser(t, data)
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	defer cancel()
 	for _, args := range [][]string{

@@ -69,7 +69,7 @@ func follow(t *testing.T, dir, page, phrase string) {
 
 func TestTheManualsWayToAddAPackage(t *testing.T) {
 	t.Parallel()
-	jupyterTool(t, "nbconvert")
+	nbconvertPath(t)
 	root, dir := testenv.Root(t), t.TempDir()
 	clone, mine := filepath.Join(dir, "postsel"), filepath.Join(dir, "mine")
 	for _, name := range []string{"cmd", "data", "internal", "notebooks", "pkg"} {

@@ -30,7 +30,7 @@ func TestTeachingSlidersMoveInTheBrowser(t *testing.T) {
 func TestTeachingSlidersMoveInAnExportedPage(t *testing.T) {
 	t.Parallel()
 	chromium, dir := findChromium(t), t.TempDir()
-	export := exec.CommandContext(t.Context(), jupyterTool(t, "nbconvert"), "--to", "html", "--output-dir", dir, notebookPath(t, "teaching"))
+	export := exec.CommandContext(t.Context(), nbconvertPath(t), "--to", "html", "--output-dir", dir, notebookPath(t, "teaching"))
 	export.Env = newUser(t, "")
 	if log, err := export.CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%s", export, err, log)
