@@ -17,8 +17,8 @@ func tQuantile(p, df float64) float64 {
 	return z * (1 + (z*z+1)/(4*df) + ((5*z*z+16)*z*z+3)/(96*df*df))
 }
 
-// fTail returns P(F > f), directly, so that it is accurate far out.
-func fTail(f, df1, df2 float64) float64 {
+// FTail returns P(F > f), directly, so that it is accurate far out.
+func FTail(f, df1, df2 float64) float64 {
 	a, b, x := df2/2, df1/2, df2/(df2+df1*f)
 	if !(df1 == 1 && f > 9 && x > 0) {
 		return mathext.RegIncBeta(a, b, x)

@@ -11,7 +11,7 @@ import (
 func TestTheFractionForFTailsAgreesWithGonum(t *testing.T) {
 	for _, df := range []float64{0.5, 1, 2.7, 30, 160, 5000, 1e6} {
 		for _, f := range []float64{9.01, 20, 300, 1200, 1e9, math.Inf(1)} {
-			if got, want := fTail(f, 1, df), mathext.RegIncBeta(df/2, 0.5, df/(df+f)); !(math.Abs(got-want) <= 1e-8*want) {
+			if got, want := FTail(f, 1, df), mathext.RegIncBeta(df/2, 0.5, df/(df+f)); !(math.Abs(got-want) <= 1e-8*want) {
 				t.Errorf("P(F > %g) on 1 and %g df is %g, want %g", f, df, got, want)
 			}
 		}

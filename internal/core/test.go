@@ -19,7 +19,7 @@ func (f *Fit) Wald(k Contrast) Wald {
 // P returns the two-sided p-value of the t test against zero.
 func (w Wald) P() float64 {
 	t := w.Estimate / w.SE
-	return fTail(t*t, 1, w.DF)
+	return FTail(t*t, 1, w.DF)
 }
 
 // Limits returns the t interval at the given level.
@@ -41,7 +41,7 @@ type termTest struct {
 // Test tests a term of the model, given all the others.
 func (f *Fit) Test(term int) Test {
 	test := f.statistic(term)
-	test.P = fTail(test.F, test.DF1, test.DF2)
+	test.P = FTail(test.F, test.DF1, test.DF2)
 	return test
 }
 
@@ -66,7 +66,7 @@ func (f *Fit) Weakest(terms []int) (weakest int, test Test) {
 		if t.P > bound {
 			continue
 		}
-		if t.P = fTail(t.F, t.DF1, t.DF2); t.P > test.P || t.P == test.P && t.F < test.F {
+		if t.P = FTail(t.F, t.DF1, t.DF2); t.P > test.P || t.P == test.P && t.F < test.F {
 			weakest, test = terms[i], t
 		}
 	}

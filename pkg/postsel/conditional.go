@@ -124,11 +124,11 @@ func (c Conditional) test(ctx context.Context, a Analysis, d *draft, reruns *cor
 	test := &d.Tests[i]
 	same := a.sameOn(ctx, d, a.line(d, reruns, d.groups[i].ray), test.Term)
 	if c.Sampler.Draws > 0 {
-		return nil, c.Sampler.test(test, d.groups[i].law, i, same)
+		return nil, c.Sampler.test(test, i, same)
 	}
 	search := linesearch.New(test.alongRay(same), c.Step)
 	search.Trusted = a.ours()
-	return test.search(search, d.groups[i].law)
+	return test.search(search)
 }
 
 // invert sets the limits and the p-value from the estimate's distribution.

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mathext"
-
 	"github.com/postsel-go/postsel/internal/core"
 	"github.com/postsel-go/postsel/internal/linesearch"
 	"github.com/postsel-go/postsel/internal/render"
@@ -74,8 +72,6 @@ type group struct {
 	term int
 	// ray is the change of the response that adds one to the statistic.
 	ray []float64
-	// law is that of the statistic without selection and without an effect.
-	law truncnorm.Chi
 }
 
 func (d *draft) testsGroups() bool { return d.by(Conditional{}, Split{}, Naive{}) }
@@ -121,20 +117,18 @@ func (d *draft) measureGroups(ctx context.Context) error {
 			continue
 		}
 		denominator := d.df(d.fit.Test(g.term).DF2)
-		p := fTail(s.Value*s.Value, df, denominator)
+		p := core.FTail(s.Value*s.Value/float64(df), float64(df), denominator)
 		if denominator >= normalDF {
 			denominator = math.Inf(1)
 		}
-		g.ray, g.law = s.Step, truncnorm.Chi{DF: df, Denominator: denominator}
+		g.ray = s.Step
 		d.groups, d.Tests = append(d.groups, g), append(d.Tests, GroupTest{Term: g.name, Chi: s.Value, DF: df, DF2: denominator, P: p, NaiveP: p})
 	}
 	return nil
 }
 
-// fTail returns the upper tail of an F distribution at squares/df.
-func fTail(squares float64, df int, denominator float64) float64 {
-	return mathext.RegIncBeta(denominator/2, float64(df)/2, denominator/(denominator+squares))
-}
+// law is that of Chi without selection and without an effect.
+func (t *GroupTest) law() truncnorm.Chi { return truncnorm.Chi{DF: t.DF, Denominator: t.DF2} }
 
 // alongRay keeps a condition on the line to where the statistic is not negative.
 func (t *GroupTest) alongRay(same func(z float64) (bool, error)) func(z float64) (bool, error) {
@@ -153,12 +147,12 @@ func (t *GroupTest) alongRay(same func(z float64) (bool, error)) func(z float64)
 
 // search finds the truncation set on the ray. It is finest around the statistic and
 // around its law's mode, where a χ density is narrower than a normal one.
-func (t *GroupTest) search(search *linesearch.Search, law truncnorm.Chi) (truncnorm.Set, error) {
+func (t *GroupTest) search(search *linesearch.Search) (truncnorm.Set, error) {
 	set, err := search.Settle(math.Sqrt(float64(t.DF-1))-t.Chi, 1, func(truncnorm.Set) (lower, upper float64) { return 0, 0 })
 	if err != nil {
 		return nil, err
 	}
-	t.P = set.ChiP(t.Chi, law)
+	t.P = set.ChiP(t.Chi, t.law())
 	for _, piece := range set {
 		t.TruncationSet = append(t.TruncationSet, Range{max(0, t.Chi+piece.From), t.Chi + piece.To})
 	}

@@ -62,7 +62,7 @@ func (s Sampler) interval(row *Interval, i int, same func(z float64) (bool, erro
 }
 
 // test sets the p-value of the result's test number i.
-func (s Sampler) test(t *GroupTest, law truncnorm.Chi, i int, same func(z float64) (bool, error)) error {
+func (s Sampler) test(t *GroupTest, i int, same func(z float64) (bool, error)) error {
 	positive := func(z float64) (bool, error) {
 		if z <= -t.Chi {
 			return false, nil
@@ -74,7 +74,7 @@ func (s Sampler) test(t *GroupTest, law truncnorm.Chi, i int, same func(z float6
 		return err
 	}
 	if t.P = 1; sample.TwoSided() {
-		odds := sample.Odds(importance.Chi(t.Chi, law))
+		odds := sample.Odds(importance.Chi(t.Chi, t.law()))
 		t.P, t.MonteCarloP, t.EffectiveDraws = 1/(1+math.Exp(odds.Log)), odds.TailSE(), odds.Effective
 	}
 	return nil
