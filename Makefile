@@ -50,7 +50,7 @@ studies: build ## run every simulation study at its paper's size, into build/stu
 
 bench: setup build ## time R's packages and postsel on the same inputs
 	@sh scripts/setup.sh bench
-	$(GO) run ./internal/bench
+	$(GO) run ./internal/dev/bench
 
 lint: bin/.golangci-lint-$(LINT_VERSION) ## run golangci-lint
 	bin/golangci-lint run --allow-parallel-runners ./...
@@ -73,7 +73,7 @@ refresh-notebooks: build ## run notebooks/*.ipynb and save their outputs in plac
 	@sh scripts/notebooks.sh refresh $(NB)
 
 dist: ## write archives for Linux, macOS and Windows to dist/ (TARGETS=os/arch)
-	$(GO) run ./internal/dist $(TARGETS)
+	$(GO) run ./internal/dev/dist $(TARGETS)
 
 clean: ## remove what was built, but not the notebooks that you worked on
 	rm -rf bin build dist

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/postsel-go/postsel/internal/lab"
+	"github.com/postsel-go/postsel/internal/notebook/lab"
 )
 
 func newDoctorCommand() *cobra.Command {

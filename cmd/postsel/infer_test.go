@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postsel-go/postsel/internal/progress"
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/sys/progress"
 )
 
 const allOfClustered = "y ~ . + (1 | id)"
@@ -57,7 +56,7 @@ func TestInferPrintsTheContractsJSON(t *testing.T) {
 	if !slices.Equal(got.Selected, []string{"x1", "x2", "x3"}) {
 		t.Fatalf("selected %v", got.Selected)
 	}
-	if x2 := got.Intervals[1]; math.Abs(*x2.Upper+0.29047) > 1e-4 || x2.TruncationSet[0][0] != nil || x2.PAdjusted != nil {
+	if x2 := got.Intervals[1]; testenv.Differs(*x2.Upper, -0.29047, 1e-4) || x2.TruncationSet[0][0] != nil || x2.PAdjusted != nil {
 		t.Errorf("got %+v", x2)
 	}
 	got = decoded[inferJSON](t, "infer", file, allOfClustered, "--select", "forward", "--keep", "x5, x6", "--method", "naive", "--adjust", "holm")
@@ -92,7 +91,7 @@ func TestFitTakesSmooths(t *testing.T) {
 		HatTrace float64 `json:"hat_trace"`
 		Smooths  []struct{ Term string }
 	}](t, "fit", testenv.Reference(t, "inputs/additive.csv"), "y ~ te(z1, z2)")
-	if math.Abs(got.HatTrace/12.1097-1) > 0.03 || len(got.Smooths) != 1 {
+	if testenv.Differs(got.HatTrace/12.1097, 1, 0.03) || len(got.Smooths) != 1 {
 		t.Errorf("got %+v", got)
 	}
 }

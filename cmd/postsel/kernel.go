@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/postsel-go/postsel/internal/kernel"
+	"github.com/postsel-go/postsel/internal/notebook/kernel"
 )
 
 func newKernelCommand() *cobra.Command {

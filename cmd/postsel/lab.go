@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/postsel-go/postsel/internal/lab"
+	"github.com/postsel-go/postsel/internal/notebook/lab"
 	"github.com/postsel-go/postsel/notebooks"
 )
 

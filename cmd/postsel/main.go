@@ -4,7 +4,7 @@ import (
 	"context"
 	"os"
 
-	_ "github.com/postsel-go/postsel/internal/ballast"
+	_ "github.com/postsel-go/postsel/internal/sys/ballast"
 )
 
 func main() {

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 )
 
 func TestMarkdownAndLaTeX(t *testing.T) {

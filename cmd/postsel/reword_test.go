@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 )
 
 // The messages come from the packages, so this fails when one of them changes its words.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -47,7 +47,7 @@ func TestSAEAgreesWithR(t *testing.T) {
 		t.Fatalf("got %+v", got)
 	}
 	for i, a := range got.Areas {
-		if math.Abs(a.Estimate/want.EBLUP[i]-1) > 1e-3 || math.Abs(a.Upper-a.Lower-2*1.959964*math.Sqrt(a.MSE)) > 1e-4 || a.N < 1 {
+		if testenv.Differs(a.Estimate/want.EBLUP[i], 1, 1e-3) || testenv.Differs(a.Upper-a.Lower, 2*1.959964*math.Sqrt(a.MSE), 1e-4) || a.N < 1 {
 			t.Errorf("got %+v, want the estimate %g", a, want.EBLUP[i])
 		}
 	}

@@ -1,7 +1,6 @@
 package cloudseeding_test
 
 import (
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/cloudseeding"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -58,7 +57,7 @@ func TestTasmaniaAgreesWithR(t *testing.T) {
 		model := must(lmm.New(periods, cloudseeding.Tasmania(area), lmm.Options{}))
 		result := must(must(cloudseeding.Analysis(model, "seeding")).Run(t.Context()))
 		got := result.Intervals[0]
-		if len(result.Selected) != want.terms || math.Abs(got.Estimate-want.estimate) > 1e-5 || math.Abs(got.SE-want.se) > 1e-5 || result.Label != "" {
+		if len(result.Selected) != want.terms || testenv.Differs(got.Estimate, want.estimate, 1e-5) || testenv.Differs(got.SE, want.se, 1e-5) || result.Label != "" {
 			t.Errorf("%s: got\n%s\nwant %+v", area, result, want)
 		}
 	}
@@ -111,7 +110,7 @@ func TestAverageEffectIsTheMeanDifferenceOfPredictions(t *testing.T) {
 			mean := func(arm frame.Column) float64 {
 				return stat.Mean(must(result.Fit.Predict(must(table.With(arm)), lmm.PredictOptions{})).Values, nil)
 			}
-			if got, want := result.Intervals[0].Estimate, mean(arms[1])-mean(arms[0]); math.Abs(got-want) > 1e-10 {
+			if got, want := result.Intervals[0].Estimate, mean(arms[1])-mean(arms[0]); testenv.Differs(got, want, 1e-10) {
 				t.Errorf("keeping %v: got %g, want %g", keep, got, want)
 			}
 		}

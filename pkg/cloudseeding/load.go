@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/fetch"
+	"github.com/postsel-go/postsel/internal/table/fetch"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/formula"
+	"github.com/postsel-go/postsel/internal/model/formula"
+	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
@@ -31,9 +31,9 @@ const Florida = "rainfall ~ seeding * (sne + cloudcover + prewetness + echomotio
 // second value less that with its first, averaged over the rows. Unlike the
 // treatment's coefficient, it means the same whichever interactions are selected.
 func Analysis(model *lmm.Model, treatment string, keep ...string) (postsel.Analysis, error) {
-	m := (*core.Model)(model)
+	m := (*linear.Model)(model)
 	if !m.Valid() {
-		return postsel.Analysis{}, core.ErrNoModel
+		return postsel.Analysis{}, linear.ErrNoModel
 	}
 	if _, err := m.Find([]string{treatment}); err != nil {
 		return postsel.Analysis{}, fmt.Errorf("the treatment must be a term of the formula: %w", err)
@@ -50,7 +50,7 @@ func Analysis(model *lmm.Model, treatment string, keep ...string) (postsel.Analy
 
 // averageEffect returns how far the mean of each of the model's columns moves
 // when every row goes from the treatment's first value to its second.
-func averageEffect(m *core.Model, treatment string) (map[string]float64, error) {
+func averageEffect(m *linear.Model, treatment string) (map[string]float64, error) {
 	d := m.Design()
 	used, err := d.Data.Rows(d.Rows)
 	if err != nil {

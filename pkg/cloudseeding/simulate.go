@@ -3,7 +3,7 @@ package cloudseeding
 import (
 	"math"
 
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 )
 
 // simulate draws periods with roughly the real means and spreads of the square

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/atomicfile"
+	"github.com/postsel-go/postsel/internal/sys/atomicfile"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 

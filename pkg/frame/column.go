@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/cell"
+	"github.com/postsel-go/postsel/internal/table/cell"
 )
 
 // Column is a named sequence of numbers, dates or texts. It never changes.

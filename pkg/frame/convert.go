@@ -13,8 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/postsel-go/postsel/internal/cell"
-	"github.com/postsel-go/postsel/internal/tabular"
+	"github.com/postsel-go/postsel/internal/table/cell"
+	"github.com/postsel-go/postsel/internal/table/tabular"
 )
 
 // Records returns the header and then the rows, as text. A missing value is "".

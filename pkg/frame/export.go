@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/report/render"
 )
 
 // Export returns the whole frame as "csv", "json", "markdown", "latex" or "text".

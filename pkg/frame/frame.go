@@ -8,8 +8,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/report/note"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // Frame is a table of named columns of equal length. It never changes: every
@@ -168,6 +169,13 @@ func (f *Frame) With(columns ...Column) (*Frame, error) {
 // Notes returns what the reader and later operations did to the data, or
 // doubt about it.
 func (f *Frame) Notes() []string { return slices.Clone(f.value().notes) }
+
+// Warning is a note with its kind, for a program to act on. Its fields are Kind,
+// Text, Advice, FlagAdvice and Validity. The manual lists every kind.
+type Warning = note.Note
+
+// Warnings returns the Notes with their kinds.
+func (f *Frame) Warnings() []Warning { return note.Recover(f.value().notes, nil) }
 
 // noting returns f with further notes, leaving out those that it has.
 func (f *Frame) noting(notes ...string) *Frame {

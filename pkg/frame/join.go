@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
-	"github.com/postsel-go/postsel/internal/tabular"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
+	"github.com/postsel-go/postsel/internal/table/tabular"
 )
 
 // Join adds the columns of other to the rows that agree with it in the columns

@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/cell"
-	"github.com/postsel-go/postsel/internal/suggest"
-	"github.com/postsel-go/postsel/internal/tabular"
+	"github.com/postsel-go/postsel/internal/report/suggest"
+	"github.com/postsel-go/postsel/internal/table/cell"
+	"github.com/postsel-go/postsel/internal/table/tabular"
 )
 
 // LongerOptions says which columns hold repeated measures. Give either

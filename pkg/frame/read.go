@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/postsel-go/postsel/internal/tabular"
+	"github.com/postsel-go/postsel/internal/table/tabular"
 )
 
 // ReadOptions settles what a file leaves open. The zero value works it all out

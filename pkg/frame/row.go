@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/report/render"
 )
 
 // Row is one row of a frame, as Filter and Derive show it to your function.

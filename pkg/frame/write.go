@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/cell"
+	"github.com/postsel-go/postsel/internal/table/cell"
 )
 
 // WriteCSV writes the frame as CSV in UTF-8, with every digit. Save does so to a file.

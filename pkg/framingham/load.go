@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/fetch"
+	"github.com/postsel-go/postsel/internal/table/fetch"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 

@@ -3,7 +3,7 @@ package framingham
 import (
 	"math"
 
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 )
 
 // simulate draws visits like the real ones, from the rounded REML estimates of

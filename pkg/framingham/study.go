@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/review"
+	"github.com/postsel-go/postsel/internal/sim/review"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"

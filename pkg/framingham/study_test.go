@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/framingham"
 	"github.com/postsel-go/postsel/pkg/study"
 )

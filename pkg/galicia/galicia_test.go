@@ -14,8 +14,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/fetch"
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/table/fetch"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/sae"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -97,7 +97,7 @@ func TestOriginalsGiveThePreparedFiles(t *testing.T) {
 	gotAreas, gotCorners := shapes(t, got.Outlines)
 	wantAreas, wantCorners := shapes(t, want.Outlines)
 	for p, area := range wantAreas {
-		if math.Abs(gotAreas[p]-area) > 1e-9 || !reflect.DeepEqual(gotCorners[p], wantCorners[p]) {
+		if testenv.Differs(gotAreas[p], area, 1e-9) || !reflect.DeepEqual(gotCorners[p], wantCorners[p]) {
 			t.Errorf("%s has the area %g and %d corners, want %g and %d", p.Name, gotAreas[p], len(gotCorners[p]), area, len(wantCorners[p]))
 		}
 	}
@@ -145,7 +145,7 @@ func TestRecipeOnTheSimulatedSurvey(t *testing.T) {
 	plan := must(Recipe{Sample: survey, Response: "income", Area: "comarca", Weights: "weight"}.Prepare(t.Context()))
 	// The four largest effects in traits, and the shift in Survey.
 	if keep := slices.Sorted(slices.Values(plan.Keep)); !slices.Equal(keep, []string{"alone", "couple_children", "great_difficulty", "primary"}) ||
-		math.Abs(plan.Transform.Shift-1500) > 750 || len(plan.Screening.Covariates) != 17 {
+		testenv.Differs(plan.Transform.Shift, 1500, 750) || len(plan.Screening.Covariates) != 17 {
 		t.Fatal(plan)
 	}
 	var results []*sae.Result

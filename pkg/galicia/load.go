@@ -9,8 +9,8 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
-	"github.com/postsel-go/postsel/internal/fetch"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/table/fetch"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/formula"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/formula"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/sae"

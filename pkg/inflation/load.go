@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/fetch"
+	"github.com/postsel-go/postsel/internal/table/fetch"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -59,7 +59,7 @@ func TestDownloadedOriginalsGiveThePreparedPanel(t *testing.T) {
 		a, b := must(got.Column(name))(t), must(want.Column(name))(t)
 		for row := range a.Len() {
 			// The last of ten digits may be rounded the other way.
-			if a.Text(row) != b.Text(row) && !(math.Abs(a.Float(row)-b.Float(row)) <= 2e-9*math.Abs(b.Float(row))) {
+			if a.Text(row) != b.Text(row) && testenv.Differs(a.Float(row), b.Float(row), 2e-9*math.Abs(b.Float(row))) {
 				t.Fatalf("%s is %q in row %d, want %q", name, a.Text(row), row+1, b.Text(row))
 			}
 		}
@@ -110,7 +110,7 @@ func TestPrepareAccountsForEveryRow(t *testing.T) {
 	if !slices.Equal(floats(account, "rows_lost"), []float64{0, 1, 1, 1, 1, 0}) || !slices.Equal(floats(account, "countries_left"), []float64{3, 3, 3, 3, 2, 2}) {
 		t.Error(account)
 	}
-	if y := floats(sample, "y"); math.Abs(y[0]-math.Log(510.86)) > 1e-12 || !slices.Equal(floats(sample, "t"), []float64{0, 0.5}) || !math.IsNaN(floats(sample, "debt_gdp")[0]) {
+	if y := floats(sample, "y"); testenv.Differs(y[0], math.Log(510.86), 1e-12) || !slices.Equal(floats(sample, "t"), []float64{0, 0.5}) || !math.IsNaN(floats(sample, "debt_gdp")[0]) {
 		t.Error(sample)
 	}
 	for want, panel := range map[string]*frame.Frame{

@@ -1,6 +1,6 @@
 package inflation
 
-import "github.com/postsel-go/postsel/internal/fetch"
+import "github.com/postsel-go/postsel/internal/table/fetch"
 
 // The places of the originals in published.Originals.
 const (

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 )
 
 // simulate draws a panel of 60 countries with the real one's columns, and with

@@ -2,11 +2,10 @@ package inflation
 
 import (
 	"context"
-	"math"
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
@@ -40,7 +39,7 @@ func compareWithExhaustive(t *testing.T, a postsel.Analysis) {
 	a.Rule = exhaustive{a.Rule}
 	full := must(a.Run(t.Context()))(t)
 	for i, want := range full.Tests {
-		if !(math.Abs(got.Tests[i].P-want.P) <= 1e-3*want.P) {
+		if testenv.Differs(got.Tests[i].P, want.P, 1e-3*want.P) {
 			t.Errorf("got %v, but the exhaustive rule gives %v", got.Tests[i], want)
 		}
 	}
@@ -49,8 +48,8 @@ func compareWithExhaustive(t *testing.T, a postsel.Analysis) {
 	}
 	for i, want := range full.Intervals {
 		row, tolerance := got.Intervals[i], 1e-3*want.SE
-		if t.Log(row, row.TruncationSet); math.Abs(row.Lower-want.Lower) > tolerance || math.Abs(row.Upper-want.Upper) > tolerance ||
-			!(math.Abs(row.P-want.P) <= 1e-3*want.P) {
+		if t.Log(row, row.TruncationSet); testenv.Differs(row.Lower, want.Lower, tolerance) || testenv.Differs(row.Upper, want.Upper, tolerance) ||
+			testenv.Differs(row.P, want.P, 1e-3*want.P) {
 			t.Errorf("got %v in %v, but the exhaustive rule gives %v in %v", row, row.TruncationSet, want, want.TruncationSet)
 		}
 	}

@@ -1,6 +1,6 @@
 package lmm
 
-import "github.com/postsel-go/postsel/internal/render"
+import "github.com/postsel-go/postsel/internal/report/render"
 
 // Export returns the summary as "markdown", "latex" or "text", all its numbers
 // as "json", or the fixed coefficients as "csv".
@@ -11,7 +11,7 @@ func (f *Fit) Export(format string) (string, error) { return f.exporter().Export
 func (f *Fit) Save(path string) error { return f.exporter().Save(path) }
 
 func (f *Fit) exporter() render.Exporter {
-	if !f.core().Valid() {
+	if !f.inner().Valid() {
 		return render.Exporter{Err: errNoFit}
 	}
 	return render.Exporter{Page: f.page, CSV: render.CSVOf(f.Frame), JSON: f}

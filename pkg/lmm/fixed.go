@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -30,7 +30,7 @@ type Coefficients []Coefficient
 // Coefficients returns the fixed coefficients, in the formula's order. Those
 // of smooth terms mean nothing on their own, and are left out.
 func (f *Fit) Coefficients() Coefficients {
-	return read(f, func(f *core.Fit) Coefficients {
+	return read(f, func(f *linear.Fit) Coefficients {
 		table := Coefficients{}
 		names := f.Model().CoefficientNames()
 		for _, i := range f.Model().Parametric() {
@@ -43,7 +43,7 @@ func (f *Fit) Coefficients() Coefficients {
 
 // Coefficient returns the fixed coefficient with the given name.
 func (f *Fit) Coefficient(name string) (Coefficient, error) {
-	if !f.core().Valid() {
+	if !f.inner().Valid() {
 		return Coefficient{}, errNoFit
 	}
 	var names []string
@@ -51,7 +51,7 @@ func (f *Fit) Coefficient(name string) (Coefficient, error) {
 	for _, c := range table {
 		names = append(names, c.Term)
 	}
-	i := core.Match(name, names)
+	i := linear.Match(name, names)
 	if i < 0 {
 		return Coefficient{}, fmt.Errorf("the model has no coefficient %q; %s", name, suggest.Hint(name, names))
 	}
@@ -60,7 +60,7 @@ func (f *Fit) Coefficient(name string) (Coefficient, error) {
 
 // Frame returns the fixed coefficients as a table, with the columns term, estimate, se, df and p.
 func (f *Fit) Frame() (*frame.Frame, error) {
-	if !f.core().Valid() {
+	if !f.inner().Valid() {
 		return nil, errNoFit
 	}
 	var term []string
@@ -79,21 +79,21 @@ func (f *Fit) table(columns ...frame.Column) (*frame.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	return table.WithLabel(f.core().Model().Label()), nil
+	return table.WithLabel(f.inner().Model().Label()), nil
 }
 
 // Covariance returns the covariance matrix of the fixed coefficients.
 func (f *Fit) Covariance() *mat.SymDense {
-	shown := ask(f.Model(), (*core.Model).Parametric)
+	shown := ask(f.Model(), (*linear.Model).Parametric)
 	p := len(shown)
 	if p == 0 {
 		return &mat.SymDense{}
 	}
-	cov, contrasts := mat.NewSymDense(p, nil), make([]core.Contrast, p)
+	cov, contrasts := mat.NewSymDense(p, nil), make([]linear.Contrast, p)
 	for i := range contrasts {
-		contrasts[i] = f.core().Coefficient(shown[i])
+		contrasts[i] = f.inner().Coefficient(shown[i])
 		for j := range i + 1 {
-			cov.SetSym(i, j, f.core().Covariance(contrasts[i], contrasts[j]))
+			cov.SetSym(i, j, f.inner().Covariance(contrasts[i], contrasts[j]))
 		}
 	}
 	return cov
@@ -139,7 +139,7 @@ type Tests []Test
 
 // Tests tests each term that has no interaction above it, as lmerTest's drop1 does.
 func (f *Fit) Tests() Tests {
-	return read(f, func(f *core.Fit) Tests {
+	return read(f, func(f *linear.Fit) Tests {
 		m, table := f.Model(), Tests{}
 		for term := range m.Terms().All() {
 			if m.Highest(term) {

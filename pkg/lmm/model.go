@@ -9,15 +9,16 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/design"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
 // Model is a formula on a table, ready to fit. It never changes, and is safe
 // for concurrent use.
-type Model core.Model
+type Model linear.Model
 
 // Options adjust a model. The zero value is REML with equal weights.
 type Options struct {
@@ -44,80 +45,83 @@ type Options struct {
 // Notes says which. A model may have more columns than rows, as a list of
 // candidates, but it cannot then be fitted whole.
 func New(data *frame.Frame, formula string, options Options) (*Model, error) {
-	m, err := core.New(data, formula, design.Options(options))
+	m, err := linear.New(data, formula, design.Options(options))
 	return (*Model)(m), err
 }
 
-func (m *Model) core() *core.Model { return (*core.Model)(m) }
+func (m *Model) inner() *linear.Model { return (*linear.Model)(m) }
 
 // ask returns what get finds in the model, or a zero value if there is no model.
-func ask[T any](m *Model, get func(*core.Model) T) (value T) {
-	if m.core().Valid() {
-		value = get(m.core())
+func ask[T any](m *Model, get func(*linear.Model) T) (value T) {
+	if m.inner().Valid() {
+		value = get(m.inner())
 	}
 	return value
 }
 
 // Fit estimates the model.
 func (m *Model) Fit(ctx context.Context) (*Fit, error) {
-	fit, err := m.core().Fit(ctx)
+	fit, err := m.inner().Fit(ctx)
 	return (*Fit)(fit), err
 }
 
 // Formula returns the formula, with its terms written out.
-func (m *Model) Formula() string { return ask(m, (*core.Model).Formula) }
+func (m *Model) Formula() string { return ask(m, (*linear.Model).Formula) }
 
 // Len returns the number of rows that the model uses.
-func (m *Model) Len() int { return ask(m, (*core.Model).Len) }
+func (m *Model) Len() int { return ask(m, (*linear.Model).Len) }
 
 // Rows returns the indices, from 0, of the table's rows that the model uses.
 // Responses, fitted values and residuals come in this order.
 func (m *Model) Rows() []int {
-	return ask(m, func(m *core.Model) []int { return slices.Clone(m.Design().Rows) })
+	return ask(m, func(m *linear.Model) []int { return slices.Clone(m.Design().Rows) })
 }
 
 // Notes says which rows and columns were dropped, and why.
-func (m *Model) Notes() []string { return ask(m, (*core.Model).Notes) }
+func (m *Model) Notes() []string { return note.Strings(m.Warnings()) }
+
+// Warnings returns the Notes with their kinds.
+func (m *Model) Warnings() []frame.Warning { return ask(m, (*linear.Model).Notes) }
 
 // Terms returns the names of the fixed terms, without the intercept.
 func (m *Model) Terms() []string {
-	return ask(m, func(m *core.Model) []string { return m.Names(m.Terms()) })
+	return ask(m, func(m *linear.Model) []string { return m.Names(m.Terms()) })
 }
 
 // Sub returns the model with only the named fixed terms. The intercept, the
 // random terms, the rows and the coding of each term stay as they are. So a
 // term that lost columns as collinear brings along the terms that hold them.
 func (m *Model) Sub(terms ...string) (*Model, error) {
-	if !m.core().Valid() {
-		return nil, core.ErrNoModel
+	if !m.inner().Valid() {
+		return nil, linear.ErrNoModel
 	}
-	set, err := m.core().Find(terms)
+	set, err := m.inner().Find(terms)
 	if err != nil {
 		return nil, err
 	}
-	sub, err := m.core().Sub(m.core().WithOverlaps(set))
+	sub, err := m.inner().Sub(m.inner().WithOverlaps(set))
 	return (*Model)(sub), err
 }
 
 // Response returns a copy of the response. A selection rule must read it from
 // here and not from the table, because inference reruns the rule on other responses.
-func (m *Model) Response() []float64 { return ask(m, (*core.Model).Response) }
+func (m *Model) Response() []float64 { return ask(m, (*linear.Model).Response) }
 
 // WithResponse returns the same model for another response, such as a simulated one.
 func (m *Model) WithResponse(y []float64) (*Model, error) {
-	if !m.core().Valid() {
-		return nil, core.ErrNoModel
+	if !m.inner().Valid() {
+		return nil, linear.ErrNoModel
 	}
-	other, err := m.core().WithResponse(y)
+	other, err := m.inner().WithResponse(y)
 	return (*Model)(other), err
 }
 
 // Matrix returns the fixed-effects matrix X and the names of its columns.
 func (m *Model) Matrix() (*mat.Dense, []string, error) {
-	if !m.core().Valid() {
-		return nil, nil, core.ErrNoModel
+	if !m.inner().Valid() {
+		return nil, nil, linear.ErrNoModel
 	}
-	columns, err := m.core().Matrix()
+	columns, err := m.inner().Matrix()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -128,11 +132,11 @@ func (m *Model) Matrix() (*mat.Dense, []string, error) {
 	for j, column := range columns {
 		x.SetCol(j, column)
 	}
-	return x, m.core().CoefficientNames(), nil
+	return x, m.inner().CoefficientNames(), nil
 }
 
 // size describes the rows and groups, as lme4's summary does.
-func size(m *core.Model) string {
+func size(m *linear.Model) string {
 	line := fmt.Sprintf("Number of obs: %d", m.Len())
 	var groups []string
 	for _, r := range m.Design().Random {
@@ -147,12 +151,12 @@ func size(m *core.Model) string {
 }
 
 func (m *Model) page() render.Page {
-	if !m.core().Valid() {
+	if !m.inner().Valid() {
 		return render.Page{Title: "No model"}
 	}
 	return render.Page{
-		Title: "Model, not yet fitted", Label: m.core().Label(), Notes: m.Notes(),
-		Lines: []string{"Formula: " + m.Formula(), size(m.core())},
+		Title: "Model, not yet fitted", Label: m.inner().Label(), Notes: m.Notes(),
+		Lines: []string{"Formula: " + m.Formula(), size(m.inner())},
 	}
 }
 

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/dense"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
+	"github.com/postsel-go/postsel/internal/report/render"
 )
 
 // VarianceComponent is a standard deviation or a correlation, as in a row of
@@ -47,7 +47,7 @@ type VarianceComponents []VarianceComponent
 // VarianceComponents returns each random term's standard deviations and
 // correlations, and then the residual's standard deviation.
 func (f *Fit) VarianceComponents() VarianceComponents {
-	return read(f, func(f *core.Fit) VarianceComponents {
+	return read(f, func(f *linear.Fit) VarianceComponents {
 		var table VarianceComponents
 		label := f.Model().Label()
 		for i, r := range f.Model().Design().Random {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
@@ -58,7 +58,7 @@ func mustFit(tb testing.TB, data *frame.Frame, formula string, options lmm.Optio
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
+	if testenv.Differs(got, want, tolerance) {
 		t.Errorf("%s: got %.10g, want %.10g within %.2g", what, got, want, tolerance)
 	}
 }

@@ -5,9 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/note"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -15,13 +16,13 @@ import (
 // level, term, estimate and sd. The last is the standard deviation given the
 // data and the estimated parameters, which lme4 calls condsd.
 func (f *Fit) RandomEffects() (*frame.Frame, error) {
-	if !f.core().Valid() {
+	if !f.inner().Valid() {
 		return nil, errNoFit
 	}
-	m := f.core().Model()
+	m := f.inner().Model()
 	var group, level, term []string
 	var estimate, sd []float64
-	for i, effects := range f.core().Effects() {
+	for i, effects := range f.inner().Effects() {
 		r := m.Design().Random[i]
 		for _, name := range r.Levels {
 			for _, effect := range r.Effects {
@@ -35,7 +36,7 @@ func (f *Fit) RandomEffects() (*frame.Frame, error) {
 }
 
 // Fitted returns the fitted values, with the random effects and any offset.
-func (f *Fit) Fitted() []float64 { return read(f, (*core.Fit).Fitted) }
+func (f *Fit) Fitted() []float64 { return read(f, (*linear.Fit).Fitted) }
 
 // Residuals returns the response minus the fitted values.
 func (f *Fit) Residuals() []float64 {
@@ -47,7 +48,7 @@ func (f *Fit) Residuals() []float64 {
 // Simulate draws a response from the fitted model, with new random effects.
 // The same seed gives the same draw. Model.WithResponse takes the result.
 func (f *Fit) Simulate(seed int) []float64 {
-	return read(f, func(f *core.Fit) []float64 {
+	return read(f, func(f *linear.Fit) []float64 {
 		y := f.Marginal()
 		floats.Add(y, f.Noise(seeded.New(seed, "simulate")))
 		return y
@@ -68,17 +69,21 @@ type Prediction struct {
 	// Notes counts those rows, and names groups that the model has not seen.
 	Notes []string
 
+	notes []note.Note
 	label string
 }
+
+// Warnings returns the Notes with their kinds.
+func (p Prediction) Warnings() []frame.Warning { return note.Recover(p.Notes, p.notes) }
 
 // Predict returns the mean response for each row of data. A group that the
 // model has not seen gets a random effect of zero, and a note.
 func (f *Fit) Predict(data *frame.Frame, options PredictOptions) (Prediction, error) {
-	if !f.core().Valid() {
+	if !f.inner().Valid() {
 		return Prediction{}, errNoFit
 	}
-	values, notes, err := f.core().Predict(data, !options.FixedOnly)
-	return Prediction{values, notes, f.core().Model().Label()}, err
+	values, notes, err := f.inner().Predict(data, !options.FixedOnly)
+	return Prediction{values, note.Strings(notes), notes, f.inner().Model().Label()}, err
 }
 
 func (p Prediction) page() render.Page {

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -26,7 +26,7 @@ type Smooths []Smooth
 
 // Smooths returns the model's smooth terms.
 func (f *Fit) Smooths() Smooths {
-	return read(f, func(f *core.Fit) (table Smooths) {
+	return read(f, func(f *linear.Fit) (table Smooths) {
 		for _, term := range f.Model().Smooths() {
 			table = append(table, Smooth{f.Model().Name(term), f.Smooth(term).EDF(), f.Test(term).P, f.Model().Label()})
 		}
@@ -63,14 +63,14 @@ func (s Smooth) String() string { return Smooths{s}.String() }
 // and is mgcv's default. The second is the estimate's own standard deviation,
 // given the random effects.
 func (f *Fit) PartialEffect(term string, at ...[]float64) (*frame.Frame, error) {
-	if !f.core().Valid() {
+	if !f.inner().Valid() {
 		return nil, errNoFit
 	}
-	index, err := f.core().Model().FindSmooth(term)
+	index, err := f.inner().Model().FindSmooth(term)
 	if err != nil {
 		return nil, err
 	}
-	smooth := f.core().Smooth(index)
+	smooth := f.inner().Smooth(index)
 	if len(at) == 0 {
 		at = grid(smooth)
 	}
@@ -85,7 +85,7 @@ func (f *Fit) PartialEffect(term string, at ...[]float64) (*frame.Frame, error) 
 		columns = append(columns, frame.Numbers(smooth.Inputs[i].String(), values))
 	}
 	var estimate, bayesian, classical []float64
-	estimates, point := f.core().Estimates(), make([]float64, len(at))
+	estimates, point := f.inner().Estimates(), make([]float64, len(at))
 	for row := range at[0] {
 		for i := range point {
 			point[i] = at[i][row]
@@ -94,7 +94,7 @@ func (f *Fit) PartialEffect(term string, at ...[]float64) (*frame.Frame, error) 
 		if err != nil {
 			return nil, err
 		}
-		influence := f.core().Influence(k)
+		influence := f.inner().Influence(k)
 		estimate = append(estimate, k.Dot(estimates))
 		bayesian, classical = append(bayesian, math.Sqrt(influence.Bayesian)), append(classical, math.Sqrt(influence.Classical))
 	}
@@ -102,7 +102,7 @@ func (f *Fit) PartialEffect(term string, at ...[]float64) (*frame.Frame, error) 
 }
 
 // grid has 101 points on a curve, and 31 × 31 on a surface, the first variable changing fastest.
-func grid(smooth core.FittedSmooth) [][]float64 {
+func grid(smooth linear.FittedSmooth) [][]float64 {
 	at := make([][]float64, len(smooth.Inputs))
 	side, points := 101, 101
 	if len(at) == 2 {

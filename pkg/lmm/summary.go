@@ -7,21 +7,22 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/report/note"
+	"github.com/postsel-go/postsel/internal/report/render"
 )
 
 func (f *Fit) method() string {
-	if f.core().Model().ML() {
+	if f.inner().Model().ML() {
 		return "ML"
 	}
 	return "REML"
 }
 
 func (f *Fit) page() render.Page {
-	if !f.core().Valid() {
+	if !f.inner().Valid() {
 		return render.Page{Title: "No fit"}
 	}
-	m := f.core().Model()
+	m := f.inner().Model()
 	kind, criterion := "Linear mixed model", "REML criterion"
 	if len(m.Design().Random) == 0 {
 		kind = "Linear model"
@@ -52,7 +53,7 @@ func (f *Fit) page() render.Page {
 }
 
 func (f *Fit) residualTable() render.Table {
-	scaled := f.core().ScaledResiduals()
+	scaled := f.inner().ScaledResiduals()
 	slices.Sort(scaled)
 	table := render.Table{Caption: "Scaled residuals", Rows: make([][]string, 1)}
 	for i, name := range []string{"Min", "1Q", "Median", "3Q", "Max"} {
@@ -74,10 +75,10 @@ func (f *Fit) HTML() string { return f.page().HTML() }
 
 // MarshalJSON writes the fit as "postsel fit --format json" does.
 func (f *Fit) MarshalJSON() ([]byte, error) {
-	if !f.core().Valid() {
+	if !f.inner().Valid() {
 		return nil, errNoFit
 	}
-	m := f.core().Model()
+	m := f.inner().Model()
 	return json.Marshal(struct {
 		Formula      string             `json:"formula"`
 		Method       string             `json:"method"`
@@ -94,8 +95,10 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 		Tests        Tests              `json:"tests"`
 		Smooths      Smooths            `json:"smooths,omitempty"`
 		Notes        []string           `json:"notes"`
+		Warnings     []note.Note        `json:"warnings"`
 	}{
 		m.Formula(), f.method(), m.Label(), m.Len(), f.Criterion(), f.AIC(), f.BIC(), f.Sigma(), f.Singular(), f.HatTrace(),
 		f.Coefficients(), f.VarianceComponents(), f.Tests(), f.Smooths(), append([]string{}, f.Notes()...),
+		append([]note.Note{}, f.Warnings()...),
 	})
 }

@@ -7,7 +7,7 @@ import (
 	"os"
 	"sync"
 
-	"github.com/postsel-go/postsel/internal/host"
+	"github.com/postsel-go/postsel/internal/notebook/host"
 )
 
 // Context returns the context to pass to anything that may take a while.

@@ -1,8 +1,9 @@
 package postsel
 
 import (
-	"math"
 	"testing"
+
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 )
 
 // The values are those of R's p.adjust.
@@ -15,7 +16,7 @@ func TestAdjustments(t *testing.T) {
 		rows := []Interval{{P: 0.04}, {P: 0.01}, {P: 0.6}, {P: 0.03}, {P: 0.55}}
 		adjust.apply(&Result{Intervals: rows})
 		for i, row := range rows {
-			if math.Abs(row.PAdjusted-want[i]) > 1e-12 {
+			if testenv.Differs(row.PAdjusted, want[i], 1e-12) {
 				t.Errorf("%q, row %d: got %g, want %g", adjust, i, row.PAdjusted, want[i])
 			}
 		}

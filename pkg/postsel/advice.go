@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/prose"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/prose"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -45,9 +45,9 @@ type Advice struct {
 // candidate terms. It never looks at the response, so following it is not a
 // selection that would have to be paid for.
 func Advise(model *lmm.Model, options AdviceOptions) (*Advice, error) {
-	m := (*core.Model)(model)
+	m := (*linear.Model)(model)
 	if !m.Valid() {
-		return nil, core.ErrNoModel
+		return nil, linear.ErrNoModel
 	}
 	kept, err := m.Find(options.Keep)
 	if err != nil {
@@ -69,7 +69,7 @@ func (a *Advice) because(format string, args ...any) {
 	a.Reasons = append(a.Reasons, fmt.Sprintf(format, args...))
 }
 
-func (a *Advice) chooseRule(m *core.Model, candidates int, keep []string) {
+func (a *Advice) chooseRule(m *linear.Model, candidates int, keep []string) {
 	crowded := "The full model would use up more than half of the rows"
 	if m.Roomy() {
 		crowded = fmt.Sprintf("With more than %d candidates, elimination one by one is slow", mostForStepwise)
@@ -89,7 +89,7 @@ func (a *Advice) chooseRule(m *core.Model, candidates int, keep []string) {
 	}
 }
 
-func (a *Advice) chooseMethod(m *core.Model, candidates, seed int) {
+func (a *Advice) chooseMethod(m *linear.Model, candidates, seed int) {
 	_, units := m.Design().IndependentUnits()
 	effects, perRow := 0, 0
 	for _, r := range m.Design().Random {
@@ -116,7 +116,7 @@ func (a *Advice) chooseMethod(m *core.Model, candidates, seed int) {
 }
 
 // noteSmall warns of variances that are too uncertain to be treated as known.
-func (a *Advice) noteSmall(m *core.Model) {
+func (a *Advice) noteSmall(m *linear.Model) {
 	const cost = "The method treats the variances as known, so %s will be somewhat too short."
 	if left := m.Len() - m.Width(m.Terms()); m.Roomy() && left < fewestDF || m.Len() < fewestDF {
 		a.Notes = append(a.Notes, fmt.Sprintf("There are only %d observations. "+cost, m.Len(), "its intervals"))

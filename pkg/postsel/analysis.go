@@ -8,10 +8,11 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/linesearch"
-	"github.com/postsel-go/postsel/internal/parallel"
-	"github.com/postsel-go/postsel/internal/progress"
+	"github.com/postsel-go/postsel/internal/infer/linesearch"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
+	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -38,7 +39,7 @@ type Analysis struct {
 	Workers int
 
 	// part is what the rule saw, if that is not the model.
-	part *core.Model
+	part *linear.Model
 }
 
 // Method is a way of paying for selection, such as Conditional.
@@ -53,7 +54,7 @@ type Method interface {
 // result with no intervals, not an error.
 func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	if !a.model().Valid() {
-		return nil, core.ErrNoModel
+		return nil, linear.ErrNoModel
 	}
 	a.Model = (*lmm.Model)(a.model().AsWhole())
 	a = a.withRuleAndMethod()
@@ -90,10 +91,10 @@ func (a Analysis) withRuleAndMethod() Analysis {
 	return a
 }
 
-func (a Analysis) model() *core.Model { return (*core.Model)(a.Model) }
+func (a Analysis) model() *linear.Model { return (*linear.Model)(a.Model) }
 
 // ours reports whether the rule is known to be deterministic, to read the
-// response from its model, and to make good use of core.Model.Expected.
+// response from its model, and to make good use of linear.Model.Expected.
 func (a Analysis) ours() bool { return ownRule(a.Rule) }
 
 func ownRule(rule selection.Rule) bool {
@@ -109,7 +110,7 @@ func ownRule(rule selection.Rule) bool {
 }
 
 // apply runs the rule once.
-func (a Analysis) apply(ctx context.Context, model *core.Model) (chosen *selection.Selection, err error) {
+func (a Analysis) apply(ctx context.Context, model *linear.Model) (chosen *selection.Selection, err error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -117,16 +118,16 @@ func (a Analysis) apply(ctx context.Context, model *core.Model) (chosen *selecti
 		chosen, err = a.Rule.Select(ctx, (*lmm.Model)(model))
 		return err
 	})
-	if err == nil && (chosen == nil || !model.Shares((*core.Model)(chosen.Model))) {
+	if err == nil && (chosen == nil || !model.Shares((*linear.Model)(chosen.Model))) {
 		err = errors.New("the rule must choose a model made from the one it was given")
 	}
 	return chosen, err
 }
 
-func modelOf(s *selection.Selection) *core.Model { return (*core.Model)(s.Model) }
+func modelOf(s *selection.Selection) *linear.Model { return (*linear.Model)(s.Model) }
 
 // choose runs the rule for real, and makes sure that it would answer so again.
-func (a Analysis) choose(ctx context.Context, model *core.Model) (*selection.Selection, error) {
+func (a Analysis) choose(ctx context.Context, model *linear.Model) (*selection.Selection, error) {
 	const repeats = 5
 	chosen, err := a.apply(ctx, model)
 	if err != nil || a.ours() {
@@ -147,18 +148,18 @@ func (a Analysis) choose(ctx context.Context, model *core.Model) (*selection.Sel
 // draft is a result that still has the naive intervals in place of a method's own.
 type draft struct {
 	*Result
-	fit *core.Fit
+	fit *linear.Fit
 	// targets match the result's intervals.
 	targets []scalar
 	// groups match the result's tests.
 	groups []group
 	// options are those of the conditional method, and otherwise zero.
 	options Conditional
-	lenses  map[bool]*core.Lens
+	lenses  map[bool]*linear.Lens
 	// curveLenses has the lens for each smooth term's points.
-	curveLenses map[int]*core.Lens
+	curveLenses map[int]*linear.Lens
 	// vocabulary lists what any candidate holds.
-	vocabulary func() *core.Vocabulary
+	vocabulary func() *linear.Vocabulary
 }
 
 // by reports whether the draft is for one of the methods.
@@ -167,7 +168,7 @@ func (d *draft) by(methods ...Method) bool {
 }
 
 // newDraft fits the chosen candidate to a model's response by REML, and estimates the targets.
-func (a Analysis) newDraft(ctx context.Context, model *core.Model, chosen *selection.Selection) (*draft, error) {
+func (a Analysis) newDraft(ctx context.Context, model *linear.Model, chosen *selection.Selection) (*draft, error) {
 	selected, err := model.Like(modelOf(chosen))
 	if err != nil {
 		return nil, err
@@ -176,10 +177,10 @@ func (a Analysis) newDraft(ctx context.Context, model *core.Model, chosen *selec
 	if err != nil {
 		return nil, fmt.Errorf("the selected model: %w", err)
 	}
-	d := &draft{fit: fit, lenses: map[bool]*core.Lens{}, curveLenses: map[int]*core.Lens{}, vocabulary: sync.OnceValue(a.vocabulary), Result: &Result{
+	d := &draft{fit: fit, lenses: map[bool]*linear.Lens{}, curveLenses: map[int]*linear.Lens{}, vocabulary: sync.OnceValue(a.vocabulary), Result: &Result{
 		Formula: a.Model.Formula(), Rule: a.Rule.String(), Method: a.Method.String(), Level: a.Level, Adjust: a.Adjust,
 		Selected: chosen.Terms(), Selection: chosen, Fit: (*lmm.Fit)(fit), Label: model.Label(),
-		Notes: append(fit.Notes(), chosen.Notes...), Intervals: []Interval{},
+		Notes: append(note.Strings(fit.Notes()), chosen.Notes...), Intervals: []Interval{},
 	}}
 	d.options, _ = a.Method.(Conditional)
 	if selected.Len() < model.Len() {
@@ -213,8 +214,8 @@ func (a Analysis) newDraft(ctx context.Context, model *core.Model, chosen *selec
 	return d, d.measureGroups(ctx)
 }
 
-func (a Analysis) vocabulary() *core.Vocabulary {
-	v := &core.Vocabulary{}
+func (a Analysis) vocabulary() *linear.Vocabulary {
+	v := &linear.Vocabulary{}
 	if v.Add(a.model()); a.part != nil {
 		v.Add(a.part)
 	}

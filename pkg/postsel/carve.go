@@ -9,13 +9,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/postsel-go/postsel/internal/carve"
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/linesearch"
-	"github.com/postsel-go/postsel/internal/parallel"
-	"github.com/postsel-go/postsel/internal/progress"
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/truncnorm"
+	"github.com/postsel-go/postsel/internal/infer/carve"
+	"github.com/postsel-go/postsel/internal/infer/linesearch"
+	"github.com/postsel-go/postsel/internal/infer/truncnorm"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
+	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -48,9 +48,9 @@ type carving struct {
 	// noise is N(0, γ²Σ), for Σ the pilot's covariance of the response.
 	noise []float64
 	gamma float64
-	pilot *core.Fit
+	pilot *linear.Fit
 	// noisy is the model whose response has the noise added.
-	noisy *core.Model
+	noisy *linear.Model
 }
 
 func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
@@ -110,7 +110,7 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 }
 
 // draw adds the noise.
-func (c Carve) draw(ctx context.Context, model *core.Model) (w *carving, err error) {
+func (c Carve) draw(ctx context.Context, model *linear.Model) (w *carving, err error) {
 	w = &carving{gamma: cmp.Or(c.Gamma, 0.5)}
 	if !(w.gamma >= 1e-4 && w.gamma <= 1e4) {
 		return nil, fmt.Errorf("carving's Gamma is %g; it must lie between 0.0001 and 10000, such as 0.5; for no noise use the conditional method", c.Gamma)
@@ -129,7 +129,7 @@ func (c Carve) draw(ctx context.Context, model *core.Model) (w *carving, err err
 // pilotFit estimates the covariance of the response: from all the terms if there
 // are rows enough, and otherwise from those that the lasso selects. A model with
 // no terms would count their effects as noise, and drown them.
-func pilotFit(ctx context.Context, model *core.Model) (*core.Fit, error) {
+func pilotFit(ctx context.Context, model *linear.Model) (*linear.Fit, error) {
 	if model.Roomy() {
 		if fit, err := model.Fit(ctx); err == nil {
 			return fit, nil
@@ -139,7 +139,7 @@ func pilotFit(ctx context.Context, model *core.Model) (*core.Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return (*core.Model)(chosen.Model).Fit(ctx)
+	return (*linear.Model)(chosen.Model).Fit(ctx)
 }
 
 // along returns the noise's part U along a target's line, and its standard

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/parallel"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/framingham"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -88,7 +88,7 @@ func TestCarvedLengthsKeepToTheBound(t *testing.T) {
 		if err != nil {
 			return nil, err
 		}
-		if c, err := fit.Coefficient("x1"); err != nil || math.Sin(40*c.Estimate) < 0 || math.Abs(c.Estimate-0.75) > 0.1 {
+		if c, err := fit.Coefficient("x1"); err != nil || math.Sin(40*c.Estimate) < 0 || testenv.Differs(c.Estimate, 0.75, 0.1) {
 			return nil, err
 		}
 		return m.Terms(), nil

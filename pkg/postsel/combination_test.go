@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -83,6 +83,6 @@ type onFewerRows struct{}
 func (onFewerRows) String() string { return "the model with debt" }
 
 func (onFewerRows) Select(_ context.Context, model *lmm.Model) (*selection.Selection, error) {
-	chosen, err := (*core.Model)(model).Variant("y ~ s(x, k = 6) + z + debt + (1 | g)")
+	chosen, err := (*linear.Model)(model).Variant("y ~ s(x, k = 6) + z + debt + (1 | g)")
 	return &selection.Selection{Model: (*lmm.Model)(chosen)}, err
 }

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/progress"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -51,7 +51,7 @@ func Compare(ctx context.Context, analyses ...Analysis) (*Comparison, error) {
 		return nil, errors.New("there is nothing to compare; name some methods, such as postsel.Naive{} and postsel.Conditional{}")
 	}
 	if slices.ContainsFunc(analyses, func(a Analysis) bool { return !a.model().Valid() }) {
-		return nil, core.ErrNoModel
+		return nil, linear.ErrNoModel
 	}
 	ctx, task := progress.Start(ctx, "Comparing methods", len(analyses))
 	defer task.Finish()

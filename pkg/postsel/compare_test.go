@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/postsel-go/postsel/data"
-	"github.com/postsel-go/postsel/internal/review"
+	"github.com/postsel-go/postsel/internal/sim/review"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"

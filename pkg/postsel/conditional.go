@@ -9,12 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/linesearch"
-	"github.com/postsel-go/postsel/internal/parallel"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
-	"github.com/postsel-go/postsel/internal/truncnorm"
+	"github.com/postsel-go/postsel/internal/infer/linesearch"
+	"github.com/postsel-go/postsel/internal/infer/truncnorm"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 )
 
 // Conditional conditions on the rule's choice, and works with any rule
@@ -97,7 +97,7 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err erro
 }
 
 // interval completes the draft's interval number i.
-func (c Conditional) interval(ctx context.Context, a Analysis, d *draft, reruns *core.Reruns, i int) (truncnorm.Set, error) {
+func (c Conditional) interval(ctx context.Context, a Analysis, d *draft, reruns *linear.Reruns, i int) (truncnorm.Set, error) {
 	row := &d.Intervals[i]
 	if target := d.targets[i]; target.prediction != nil && target.step == nil {
 		return a.conditionalMixed(ctx, d, reruns, i, c.Step)
@@ -120,7 +120,7 @@ func (c Conditional) interval(ctx context.Context, a Analysis, d *draft, reruns 
 }
 
 // test completes the draft's test number i.
-func (c Conditional) test(ctx context.Context, a Analysis, d *draft, reruns *core.Reruns, i int) (truncnorm.Set, error) {
+func (c Conditional) test(ctx context.Context, a Analysis, d *draft, reruns *linear.Reruns, i int) (truncnorm.Set, error) {
 	test := &d.Tests[i]
 	same := a.sameOn(ctx, d, a.line(d, reruns, d.groups[i].ray), test.Term)
 	if c.Sampler.Draws > 0 {

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/linesearch"
-	"github.com/postsel-go/postsel/internal/truncnorm"
+	"github.com/postsel-go/postsel/internal/infer/linesearch"
+	"github.com/postsel-go/postsel/internal/infer/truncnorm"
+	"github.com/postsel-go/postsel/internal/model/linear"
 )
 
 // errorParts splits the error of a mixed parameter's estimate into d'(β̂ − β)
@@ -56,7 +56,7 @@ func (p errorParts) invert(odds truncnorm.Odds, level float64) {
 }
 
 // conditionalMixed sets the conditional interval of target i, a mixed parameter.
-func (a Analysis) conditionalMixed(ctx context.Context, d *draft, reruns *core.Reruns, i int, step float64) (truncnorm.Set, error) {
+func (a Analysis) conditionalMixed(ctx context.Context, d *draft, reruns *linear.Reruns, i int, step float64) (truncnorm.Set, error) {
 	parts := d.errorParts(i)
 	if parts.unselected() {
 		return nil, nil
@@ -73,7 +73,7 @@ func (a Analysis) conditionalMixed(ctx context.Context, d *draft, reruns *core.R
 }
 
 // carvedMixed sets the carved interval of target i, a mixed parameter.
-func (a Analysis) carvedMixed(ctx context.Context, d *draft, reruns *core.Reruns, i int, step float64, w *carving) (truncnorm.Set, error) {
+func (a Analysis) carvedMixed(ctx context.Context, d *draft, reruns *linear.Reruns, i int, step float64, w *carving) (truncnorm.Set, error) {
 	parts, level := d.errorParts(i), a.Level
 	if parts.unselected() {
 		return nil, nil

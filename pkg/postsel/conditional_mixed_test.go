@@ -6,7 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/postsel-go/postsel/internal/truncnorm"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 )
 
 func TestBlurredAgreesWithQuadrature(t *testing.T) {
@@ -19,7 +20,7 @@ func TestBlurredAgreesWithQuadrature(t *testing.T) {
 				for z := -8.0; z < 8; z += 0.01 {
 					got += 0.01 * distuv.UnitNormal.Prob(z) / (1 + math.Exp(set.LogOdds(limit-sd*z)))
 				}
-				if math.Abs(got-want) > 1e-4 {
+				if testenv.Differs(got, want, 1e-4) {
 					t.Errorf("%v with sd %g: the limit %g is the %g quantile, want %g", set, sd, limit, got, want)
 				}
 			}

@@ -6,8 +6,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/parallel"
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"

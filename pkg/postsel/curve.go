@@ -8,10 +8,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/design"
-	"github.com/postsel-go/postsel/internal/mixed"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/mixed"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // Curve is a smooth term at some points, each with an interval of its own, named
@@ -56,7 +56,7 @@ func (c Curve) addTo(d *draft) error {
 	term, selected := d.selectedTerm(c.Term)
 	if !selected || !slices.Contains(model.Smooths(), term) {
 		why := "did not select it"
-		if line := bases[0].Inputs[0].String(); len(points[0]) == 1 && core.Match(line, d.Selected) >= 0 {
+		if line := bases[0].Inputs[0].String(); len(points[0]) == 1 && linear.Match(line, d.Selected) >= 0 {
 			why = fmt.Sprintf("selected %s as a straight line; its slope is postsel.Coefficient(%[1]q)", line)
 		}
 		d.note(fmt.Sprintf("%s has no interval, because the rule %s.", c, why))
@@ -125,7 +125,7 @@ func calls(typed, name string, smooth *design.Smooth) bool {
 			names = append(names, short)
 		}
 	}
-	return core.Match(typed, names) >= 0
+	return linear.Match(typed, names) >= 0
 }
 
 // selectedTerm finds a term of the selected model.
@@ -168,7 +168,7 @@ const leastWiggle = 3
 // safe side: the Bayesian variance at one smoothness bounds the mean squared error,
 // on average, for all smoother curves. So a fit that is too flat is smoothed less.
 // That also keeps the estimate from depending on whether the noise bent the curve.
-func (d *draft) curveLens(ctx context.Context, lens *core.Lens, term int) (*core.Lens, error) {
+func (d *draft) curveLens(ctx context.Context, lens *linear.Lens, term int) (*linear.Lens, error) {
 	if d.options.Unshrunk {
 		return lens, nil
 	}

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 

@@ -1,6 +1,6 @@
 package postsel
 
-import "github.com/postsel-go/postsel/internal/render"
+import "github.com/postsel-go/postsel/internal/report/render"
 
 // Export returns the result as "csv", "json", "markdown", "latex" or "text". CSV
 // and JSON keep every digit, and the others are the displayed table with its notes.

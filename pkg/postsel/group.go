@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/linesearch"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
-	"github.com/postsel-go/postsel/internal/truncnorm"
+	"github.com/postsel-go/postsel/internal/infer/linesearch"
+	"github.com/postsel-go/postsel/internal/infer/truncnorm"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // Group asks for the test that a whole term is zero: a factor, a smooth or a
@@ -59,7 +59,7 @@ func (r *Result) Test(term string) (GroupTest, error) {
 			names = append(names, test.Term)
 		}
 	}
-	i := core.Match(term, names)
+	i := linear.Match(term, names)
 	if i < 0 {
 		return GroupTest{}, fmt.Errorf("the result has no test of %q; %s", term, suggest.Hint(term, names))
 	}
@@ -117,7 +117,7 @@ func (d *draft) measureGroups(ctx context.Context) error {
 			continue
 		}
 		denominator := d.df(d.fit.Test(g.term).DF2)
-		p := core.FTail(s.Value*s.Value/float64(df), float64(df), denominator)
+		p := linear.FTail(s.Value*s.Value/float64(df), float64(df), denominator)
 		if denominator >= normalDF {
 			denominator = math.Inf(1)
 		}

@@ -6,11 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/model/linear"
 )
 
 // reruns prepares to run the rule again near the model that it saw.
-func (a Analysis) reruns(seen *core.Model, d *draft) *core.Reruns {
+func (a Analysis) reruns(seen *linear.Model, d *draft) *linear.Reruns {
 	if selected := d.fit.Model(); seen.Within(selected) {
 		return seen.Reruns(selected.Terms(), a.ours())
 	}
@@ -18,7 +18,7 @@ func (a Analysis) reruns(seen *core.Model, d *draft) *core.Reruns {
 }
 
 // targetLine returns the line on which target i's estimate moves by a standard error for each unit.
-func (a Analysis) targetLine(d *draft, reruns *core.Reruns, i int) *core.Line {
+func (a Analysis) targetLine(d *draft, reruns *linear.Reruns, i int) *linear.Line {
 	step := d.targets[i].step
 	if step == nil {
 		direction, se := d.fit.Direction(d.targets[i].k), d.Intervals[i].SE
@@ -32,7 +32,7 @@ func (a Analysis) targetLine(d *draft, reruns *core.Reruns, i int) *core.Line {
 }
 
 // line returns the line with a step for each of the selected model's rows. Other rows stay as they are.
-func (a Analysis) line(d *draft, reruns *core.Reruns, step []float64) *core.Line {
+func (a Analysis) line(d *draft, reruns *linear.Reruns, step []float64) *linear.Line {
 	seen := reruns.Base()
 	if seen.Within(d.fit.Model()) {
 		if direction, ok := d.fit.Spanned(step); ok {
@@ -43,7 +43,7 @@ func (a Analysis) line(d *draft, reruns *core.Reruns, step []float64) *core.Line
 }
 
 // expected returns the selected model if the rule may know it.
-func (a Analysis) expected(d *draft) *core.Model {
+func (a Analysis) expected(d *draft) *linear.Model {
 	if !a.ours() {
 		return nil
 	}
@@ -52,11 +52,11 @@ func (a Analysis) expected(d *draft) *core.Model {
 
 // sameChoice returns the test of whether the rule still makes the draft's
 // choice when target i's estimate is moved by z standard errors.
-func (a Analysis) sameChoice(ctx context.Context, d *draft, reruns *core.Reruns, i int) func(z float64) (bool, error) {
+func (a Analysis) sameChoice(ctx context.Context, d *draft, reruns *linear.Reruns, i int) func(z float64) (bool, error) {
 	return a.sameOn(ctx, d, a.targetLine(d, reruns, i), d.targets[i].name)
 }
 
-func (a Analysis) sameOn(ctx context.Context, d *draft, line *core.Line, name string) func(z float64) (bool, error) {
+func (a Analysis) sameOn(ctx context.Context, d *draft, line *linear.Line, name string) func(z float64) (bool, error) {
 	return func(z float64) (same bool, err error) {
 		defer func() {
 			if err != nil {

@@ -8,10 +8,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/design"
-	"github.com/postsel-go/postsel/internal/mixed"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/mixed"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // Mixed is a mixed parameter k'β + m'u, such as the mean of one area. Its
@@ -51,7 +51,7 @@ type prediction struct {
 	// g3 is the variance from estimating θ, for the methods that allow for it.
 	g3 float64
 	// fixed and loadings are k and m.
-	fixed    core.Contrast
+	fixed    linear.Contrast
 	loadings []mixed.Loading
 }
 
@@ -72,8 +72,8 @@ func (m Mixed) addTo(d *draft) error {
 
 // predict completes the queued Mixed targets.
 func (d *draft) predict() error {
-	var predictor *core.Predictor
-	var g3 func(core.Contrast, []mixed.Loading) float64
+	var predictor *linear.Predictor
+	var g3 func(linear.Contrast, []mixed.Loading) float64
 	groups := groupIndex{random: d.fit.Model().Design().Random, levels: map[*design.Group]map[string]int{}}
 	dropped := map[string]bool{}
 	for i := range d.targets {
@@ -127,7 +127,7 @@ func (x groupIndex) group(name string) (*design.Group, error) {
 			names, groups = append(names, r.Factor), append(groups, r.Group)
 		}
 	}
-	switch i := core.Match(name, names); {
+	switch i := linear.Match(name, names); {
 	case len(names) == 0:
 		return nil, errors.New("the selected model has no random effects; use postsel.Combination")
 	case name == "" && len(names) == 1:
@@ -186,7 +186,7 @@ func (x groupIndex) loadings(m Mixed) ([]mixed.Loading, error) {
 		effects = map[string]float64{design.Intercept.Name: 1}
 	}
 	for _, name := range slices.Sorted(maps.Keys(effects)) {
-		switch i, weight := core.Match(name, names), effects[name]; {
+		switch i, weight := linear.Match(name, names), effects[name]; {
 		case i < 0:
 			return nil, fmt.Errorf("%s has no random effect %q; %s", g.Factor, name, suggest.Hint(name, names))
 		case math.IsNaN(weight) || math.IsInf(weight, 0):

@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/prose"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/report/prose"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // Paragraph describes an analysis for the methods section of a paper.

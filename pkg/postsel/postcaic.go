@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/parallel"
-	"github.com/postsel-go/postsel/internal/region"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/infer/region"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
 

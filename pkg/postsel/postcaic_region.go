@@ -9,10 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/dense"
-	"github.com/postsel-go/postsel/internal/region"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/infer/region"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // mostMisspecified bounds the candidates under misspecification, where each has a matrix of its own.
@@ -22,15 +22,15 @@ const mostMisspecified = 1 << 12
 type sampledRegion struct {
 	*region.Region
 	// full has all the candidates' terms. The selected model is the first of the models.
-	full   *core.Fit
-	models []*core.Model
+	full   *linear.Fit
+	models []*linear.Model
 	// errors turns a w into the errors of the selected model's coefficients, a row for each.
 	errors *mat.Dense
 	draws  []float64
 }
 
 // along returns the d for which d'w is the error of a contrast.
-func (g *sampledRegion) along(k core.Contrast) []float64 {
+func (g *sampledRegion) along(k linear.Contrast) []float64 {
 	d := make([]float64, g.full.Coefficients())
 	for _, part := range k {
 		dense.AddScaled(d, part.Weight, g.errors.RawRowView(part.Column))
@@ -38,12 +38,12 @@ func (g *sampledRegion) along(k core.Contrast) []float64 {
 	return d
 }
 
-func otherCandidate(m *core.Model) error {
+func otherCandidate(m *linear.Model) error {
 	return fmt.Errorf("post-cAIC intervals need candidates that differ in fixed terms only, unlike %s; use postsel.Conditional{}", m.Formula())
 }
 
 // rivals returns the candidates that bound the region, and the model with all their terms.
-func (p PostCAIC) rivals(a Analysis, d *draft) (models []*core.Model, full *core.Model, err error) {
+func (p PostCAIC) rivals(a Analysis, d *draft) (models []*linear.Model, full *linear.Model, err error) {
 	model, selected := a.model().WithML(false), modelOf(d.Selection).Terms()
 	if len(model.Smooths()) > 0 {
 		return nil, nil, errors.New("post-cAIC intervals are not defined for smooth terms; use postsel.Conditional{}")
@@ -57,7 +57,7 @@ func (p PostCAIC) rivals(a Analysis, d *draft) (models []*core.Model, full *core
 	}
 	union := selected
 	for _, row := range d.Selection.Ranking().Rows {
-		m := (*core.Model)(row.Model)
+		m := (*linear.Model)(row.Model)
 		if m.Design() != model.Design() {
 			return nil, nil, otherCandidate(m)
 		}
@@ -74,7 +74,7 @@ func (p PostCAIC) rivals(a Analysis, d *draft) (models []*core.Model, full *core
 		return nil, nil, fmt.Errorf("the rule selected %v, which lacks some of the terms in True; put those in the rule's Keep", d.Selected)
 	}
 	if p.Framework == Nested {
-		chain := slices.SortedFunc(slices.Values(models), func(a, b *core.Model) int { return a.Terms().Len() - b.Terms().Len() })
+		chain := slices.SortedFunc(slices.Values(models), func(a, b *linear.Model) int { return a.Terms().Len() - b.Terms().Len() })
 		for i, m := range chain[1:] {
 			if !m.Terms().Contains(chain[i].Terms()) {
 				return nil, nil, fmt.Errorf("the candidates %s and %s are not nested; use the framework postsel.General, or the model set selection.Nested{}",
@@ -161,7 +161,7 @@ func (p PostCAIC) refits(d *draft, between []string) bool {
 
 // wellSpecified is equations 11, 12 and 15: a model's form is the sum over its
 // columns of w'Σw, with Σ = I^(−1/2) J I^(−1/2), and the errors are I(M)^(−1/2) w(M).
-func (g *sampledRegion) wellSpecified(selected *core.Fit, marginal, conditional *mat.SymDense, penalties []float64) {
+func (g *sampledRegion) wellSpecified(selected *linear.Fit, marginal, conditional *mat.SymDense, penalties []float64) {
 	var sigma mat.Dense
 	root := power(marginal, -0.5)
 	sigma.Product(root, conditional, root)

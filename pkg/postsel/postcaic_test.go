@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/testenv"
-	tx "github.com/postsel-go/postsel/internal/textbook"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	tx "github.com/postsel-go/postsel/internal/dev/textbook"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
@@ -43,7 +43,7 @@ func run(tb testing.TB, a postsel.Analysis) *postsel.Result {
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if got != want && !(math.Abs(got-want) <= tolerance) {
+	if got != want && testenv.Differs(got, want, tolerance) {
 		t.Errorf("%s: got %.10g, want %.10g within %.2g", what, got, want, tolerance)
 	}
 }

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/dense"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -97,7 +97,7 @@ func (g *Region) Errors(target string) ([]float64, error) {
 	if g == nil || g.sampled == nil {
 		return nil, errNoRegion
 	}
-	i := core.Match(target, g.Targets)
+	i := linear.Match(target, g.Targets)
 	if i < 0 || i >= len(g.draft.targets) {
 		return nil, fmt.Errorf("the result has no interval for %q; %s", target, suggest.Hint(target, g.Targets))
 	}

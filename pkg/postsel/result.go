@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -95,7 +95,7 @@ func (r *Result) Interval(term string) (Interval, error) {
 			names = append(names, row.Term)
 		}
 	}
-	i := core.Match(term, names)
+	i := linear.Match(term, names)
 	if _, err := r.Test(term); i < 0 && err == nil {
 		return Interval{}, fmt.Errorf("%s has a test and no interval; use the result's Test(%[1]q)", term)
 	}

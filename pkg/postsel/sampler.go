@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/importance"
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/suggest"
-	"github.com/postsel-go/postsel/internal/truncnorm"
+	"github.com/postsel-go/postsel/internal/infer/importance"
+	"github.com/postsel-go/postsel/internal/infer/truncnorm"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 const (

@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -79,7 +79,7 @@ func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 }
 
 // carry restates the rule's choice on the whole model, and returns those of its rows that the rule did not see.
-func (h *halves) carry(whole, chosen *core.Model) (selected *core.Model, rows []int, err error) {
+func (h *halves) carry(whole, chosen *linear.Model) (selected *linear.Model, rows []int, err error) {
 	if h.selecting.Within(chosen) {
 		terms, err := whole.Find(chosen.Names(chosen.Terms()))
 		if err != nil {
@@ -110,15 +110,15 @@ func (h *halves) carry(whole, chosen *core.Model) (selected *core.Model, rows []
 }
 
 // checkLost refuses a part on which a target would not mean what it does on the whole.
-func checkLost(lost []core.LostColumn, named bool) error {
-	if len(lost) > 0 && (named || slices.ContainsFunc(lost, func(c core.LostColumn) bool { return !c.Empty })) {
+func checkLost(lost []linear.LostColumn, named bool) error {
+	if len(lost) > 0 && (named || slices.ContainsFunc(lost, func(c linear.LostColumn) bool { return !c.Empty })) {
 		return fmt.Errorf("the selected model loses %s there, as constant or collinear (a factor's level may be missing); merge rare levels",
 			lostNames(lost))
 	}
 	return nil
 }
 
-func lostNames(lost []core.LostColumn) string {
+func lostNames(lost []linear.LostColumn) string {
 	names := make([]string, len(lost))
 	for i, c := range lost {
 		names[i] = c.Name
@@ -131,9 +131,9 @@ type halves struct {
 	// noun names the units that were split, of which the rule sees selects.
 	noun           string
 	units, selects int
-	selecting      *core.Model
+	selecting      *linear.Model
 	// unseen are the columns that selecting lacks.
-	unseen []core.LostColumn
+	unseen []linear.LostColumn
 	rest   []int
 }
 
@@ -143,7 +143,7 @@ func (h *halves) describe(units int) string {
 
 // divide draws the split. It draws again while a part lacks a column, which
 // depends on the covariates alone and so keeps the parts independent.
-func (s Split) divide(ctx context.Context, model *core.Model) (*halves, error) {
+func (s Split) divide(ctx context.Context, model *linear.Model) (*halves, error) {
 	unit, count := model.Design().IndependentUnits()
 	h, err := s.plan(model, count)
 	if err != nil {
@@ -181,7 +181,7 @@ func (s Split) divide(ctx context.Context, model *core.Model) (*halves, error) {
 }
 
 // plan says how many units each part gets, or why there can be no split.
-func (s Split) plan(model *core.Model, units int) (*halves, error) {
+func (s Split) plan(model *linear.Model, units int) (*halves, error) {
 	fraction := cmp.Or(s.Fraction, 0.5)
 	if !(fraction > 0 && fraction < 1) {
 		return nil, fmt.Errorf("the split's Fraction is %g; it must lie between 0 and 1, such as 0.5", fraction)

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/design"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // Target is something to estimate, such as a Coefficient, a Combination, a Mixed, a Curve or a Group.
@@ -26,7 +26,7 @@ type Target interface {
 // scalar is a target as a combination of the selected model's coefficients.
 type scalar struct {
 	name string
-	k    core.Contrast
+	k    linear.Contrast
 	// prediction is set for a mixed parameter.
 	prediction *prediction
 	// point is set, in place of k, for a point of a smooth.
@@ -37,9 +37,9 @@ type scalar struct {
 }
 
 // wald estimates the target as if the model had been fixed in advance.
-func (s scalar) wald(fit *core.Fit) core.Wald {
+func (s scalar) wald(fit *linear.Fit) linear.Wald {
 	if p := s.prediction; p != nil {
-		return core.Wald{Estimate: p.estimate, SE: math.Sqrt(p.g1 + fit.Covariance(s.k, s.k)), DF: normalDF}
+		return linear.Wald{Estimate: p.estimate, SE: math.Sqrt(p.g1 + fit.Covariance(s.k, s.k)), DF: normalDF}
 	}
 	return fit.Wald(s.k)
 }
@@ -94,7 +94,7 @@ func (c Combination) String() string {
 }
 
 // contrast states weights in the selected model, and names those that it lacks.
-func (d *draft) contrast(weights map[string]float64) (k core.Contrast, absent []string, err error) {
+func (d *draft) contrast(weights map[string]float64) (k linear.Contrast, absent []string, err error) {
 	selected := d.fit.Model().CoefficientNames()
 	for _, typed := range slices.Sorted(maps.Keys(weights)) {
 		name, err := d.coefficientName(typed)
@@ -133,7 +133,7 @@ func (c Combination) addTo(d *draft) error {
 
 func (d *draft) coefficientName(typed string) (string, error) {
 	names := d.vocabulary().Coefficients
-	i := core.Match(typed, names)
+	i := linear.Match(typed, names)
 	if i < 0 {
 		return "", fmt.Errorf("target: the model has no coefficient %q; %s", typed, suggest.Hint(typed, names))
 	}

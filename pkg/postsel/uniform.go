@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/signmax"
-	"github.com/postsel-go/postsel/internal/uniform"
+	"github.com/postsel-go/postsel/internal/infer/signmax"
+	"github.com/postsel-go/postsel/internal/infer/uniform"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -115,7 +115,7 @@ func (d *draft) setUniform(solution *uniform.Solution, penalty float64) {
 	d.noteFewDF()
 }
 
-func uniformPenalty(ctx context.Context, rule selection.Lasso, full *core.Model, problem *uniform.Lasso) (float64, error) {
+func uniformPenalty(ctx context.Context, rule selection.Lasso, full *linear.Model, problem *uniform.Lasso) (float64, error) {
 	if rule.Tune != selection.ByCV || rule.Penalty != 0 {
 		chosen, err := rule.Select(ctx, (*lmm.Model)(full))
 		if err != nil {

@@ -9,7 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/postsel-go/postsel/internal/review"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/sim/review"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
@@ -88,7 +89,7 @@ func TestUniformLassoMatchesTheDenseFormulas(t *testing.T) {
 	for j, row := range r.Intervals {
 		if row.Estimate != 0 {
 			near(t, row.Term+" gradient", gradient.AtVec(j), math.Copysign(lambda[j], row.Estimate), 1e-7*math.Sqrt(c.At(j, j)))
-		} else if math.Abs(gradient.AtVec(j)) > lambda[j] {
+		} else if testenv.Differs(gradient.AtVec(j), 0, lambda[j]) {
 			t.Errorf("%s is zero, but its gradient is past the penalty", row.Term)
 		}
 		half := (row.Upper - row.Lower) / 2

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/model/linear"
 )
 
 // View says what Conditional takes as random in the response. The zero value is
@@ -26,7 +26,7 @@ const (
 type Variance interface {
 	// String says in a phrase where the variances come from.
 	String() string
-	of(ctx context.Context, fit *core.Fit, given bool) (core.Variances, error)
+	of(ctx context.Context, fit *linear.Fit, given bool) (linear.Variances, error)
 }
 
 // InterceptVariance takes the variances of the model with the selected random
@@ -35,7 +35,7 @@ type InterceptVariance struct{}
 
 func (InterceptVariance) String() string { return "the intercept model's variances" }
 
-func (InterceptVariance) of(ctx context.Context, fit *core.Fit, given bool) (core.Variances, error) {
+func (InterceptVariance) of(ctx context.Context, fit *linear.Fit, given bool) (linear.Variances, error) {
 	return fit.InterceptVariances(ctx, !given)
 }
 
@@ -45,7 +45,7 @@ type ResponseVariance struct{}
 
 func (ResponseVariance) String() string { return "var(y) as the residual variance" }
 
-func (ResponseVariance) of(ctx context.Context, fit *core.Fit, _ bool) (core.Variances, error) {
+func (ResponseVariance) of(ctx context.Context, fit *linear.Fit, _ bool) (linear.Variances, error) {
 	return fit.ResponseVariances(), ctx.Err()
 }
 
@@ -60,12 +60,12 @@ type KnownVariance struct {
 
 func (KnownVariance) String() string { return "the given variances" }
 
-func (k KnownVariance) of(_ context.Context, fit *core.Fit, given bool) (core.Variances, error) {
+func (k KnownVariance) of(_ context.Context, fit *linear.Fit, given bool) (linear.Variances, error) {
 	return fit.KnownVariances(k.Sigma, k.Effects, !given)
 }
 
 // checkView refuses options that contradict each other or the model.
-func (c Conditional) checkView(model *core.Model) error {
+func (c Conditional) checkView(model *linear.Model) error {
 	switch {
 	case c.View != "" && c.View != Marginal && c.View != GivenEffects:
 		return fmt.Errorf("there is no view %q; use postsel.Marginal or postsel.GivenEffects", c.View)
@@ -106,7 +106,7 @@ func (c Conditional) describe() string {
 }
 
 // lens returns the maker of statistics in one of the two views.
-func (d *draft) lens(ctx context.Context, given bool) (_ *core.Lens, err error) {
+func (d *draft) lens(ctx context.Context, given bool) (_ *linear.Lens, err error) {
 	if d.lenses[given] != nil {
 		return d.lenses[given], nil
 	}
@@ -116,7 +116,7 @@ func (d *draft) lens(ctx context.Context, given bool) (_ *core.Lens, err error) 
 			return nil, fmt.Errorf("with %s: %w", c.Variance, err)
 		}
 	}
-	d.lenses[given] = d.fit.Lens(core.View{Given: given, LeastSquares: c.LeastSquares, Unshrunk: c.Unshrunk, Classical: c.Classical}, variances)
+	d.lenses[given] = d.fit.Lens(linear.View{Given: given, LeastSquares: c.LeastSquares, Unshrunk: c.Unshrunk, Classical: c.Classical}, variances)
 	return d.lenses[given], nil
 }
 
@@ -138,26 +138,26 @@ func (c Conditional) knowsVariances() bool {
 
 // measure estimates a target as if the model had been fixed in advance. If the
 // options or the target call for a test vector of its own, it sets the target's step.
-func (d *draft) measure(ctx context.Context, s *scalar) (core.Wald, error) {
+func (d *draft) measure(ctx context.Context, s *scalar) (linear.Wald, error) {
 	c := d.options
 	given := c.View == GivenEffects || s.point != nil && c.View == "" && !c.LeastSquares
 	switch {
 	case s.prediction != nil && !given && (!c.plain() || c.Sampler.Draws > 0):
-		return core.Wald{}, fmt.Errorf("in the marginal view a mixed parameter such as %s takes no option but Step; set View to postsel.GivenEffects", s.name)
+		return linear.Wald{}, fmt.Errorf("in the marginal view a mixed parameter such as %s takes no option but Step; set View to postsel.GivenEffects", s.name)
 	case s.point == nil && c.plain():
 		return s.wald(d.fit), nil
 	case s.prediction != nil && s.prediction.target.Unsampled:
-		return core.Wald{}, fmt.Errorf("%s has no rows, so nothing can be said given its effects; use the view postsel.Marginal", s.name)
+		return linear.Wald{}, fmt.Errorf("%s has no rows, so nothing can be said given its effects; use the view postsel.Marginal", s.name)
 	}
 	lens, err := d.lens(ctx, given)
 	if err != nil {
-		return core.Wald{}, err
+		return linear.Wald{}, err
 	}
 	k, df := d.fit.Functional(s.k), max(1, float64(d.fit.Model().Len())-d.fit.HatTrace())
 	switch {
 	case s.point != nil:
 		if lens, err = d.curveLens(ctx, lens, s.point.term); err != nil {
-			return core.Wald{}, err
+			return linear.Wald{}, err
 		}
 		k = s.point.functional
 	case s.prediction != nil:
@@ -167,10 +167,10 @@ func (d *draft) measure(ctx context.Context, s *scalar) (core.Wald, error) {
 	}
 	statistic := lens.Scalar(k)
 	if !(statistic.SE > 0) {
-		return core.Wald{}, fmt.Errorf("the estimate of %s does not depend on the response in the selected model, so it has no interval; leave it out", s.name)
+		return linear.Wald{}, fmt.Errorf("the estimate of %s does not depend on the response in the selected model, so it has no interval; leave it out", s.name)
 	}
 	s.step = statistic.Step
-	return core.Wald{Estimate: statistic.Value, SE: statistic.SE, DF: d.df(df)}, ctx.Err()
+	return linear.Wald{Estimate: statistic.Value, SE: statistic.SE, DF: d.df(df)}, ctx.Err()
 }
 
 // noteGiven warns of what an interval given the random effects leaves out.

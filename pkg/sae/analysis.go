@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/parallel"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -69,8 +69,8 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	if ctx == nil {
 		return nil, errNoContext
 	}
-	if !(*core.Model)(a.Model).Valid() {
-		return nil, core.ErrNoModel
+	if !(*linear.Model)(a.Model).Valid() {
+		return nil, linear.ErrNoModel
 	}
 	if a.Level = cmp.Or(a.Level, 0.95); !(a.Level > 0 && a.Level < 1) {
 		return nil, fmt.Errorf("the level is %g; it must lie between 0 and 1, such as 0.95", a.Level)
@@ -99,7 +99,7 @@ var errNoContext = errors.New("the context is nil; pass nb.Context() or context.
 
 // choose runs the rule, if there is one, and returns the chosen terms as a
 // model to be fitted by REML.
-func (a Analysis) choose(ctx context.Context, model *core.Model) (selected *core.Model, chosen *selection.Selection, err error) {
+func (a Analysis) choose(ctx context.Context, model *linear.Model) (selected *linear.Model, chosen *selection.Selection, err error) {
 	if a.Rule == nil {
 		return model.WithML(false), nil, nil
 	}
@@ -110,10 +110,10 @@ func (a Analysis) choose(ctx context.Context, model *core.Model) (selected *core
 	if err != nil {
 		return nil, nil, err
 	}
-	if chosen == nil || !model.Shares((*core.Model)(chosen.Model)) || (*core.Model)(chosen.Model).Design() != model.Design() {
+	if chosen == nil || !model.Shares((*linear.Model)(chosen.Model)) || (*linear.Model)(chosen.Model).Design() != model.Design() {
 		return nil, nil, errors.New("the rule must choose among the model's fixed terms, and keep (1 | area) as its only random term")
 	}
-	selected, err = model.WithML(false).Sub((*core.Model)(chosen.Model).Terms())
+	selected, err = model.WithML(false).Sub((*linear.Model)(chosen.Model).Terms())
 	return selected, chosen, err
 }
 

@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/parallel"
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 )
 
 const (
@@ -41,7 +41,7 @@ func (b Bootstrap) estimate(ctx context.Context, s *survey) (*draft, error) {
 	if s.Rule != nil {
 		d.basis = "EBLUP, with a bootstrap MSE that repeats the selection."
 	}
-	return d, d.resample(ctx, b, false, func(ctx context.Context, _, selected *core.Model) (predictor, error) {
+	return d, d.resample(ctx, b, false, func(ctx context.Context, _, selected *linear.Model) (predictor, error) {
 		fit, err := selected.Fit(ctx)
 		if err != nil {
 			return predictor{}, err
@@ -51,7 +51,7 @@ func (b Bootstrap) estimate(ctx context.Context, s *survey) (*draft, error) {
 }
 
 // estimator makes a predictor from the full model and the selected one.
-type estimator func(ctx context.Context, full, selected *core.Model) (predictor, error)
+type estimator func(ctx context.Context, full, selected *linear.Model) (predictor, error)
 
 // resample sets the MSE to g1 + mean((μ̂* − μ̃*)²), for μ̃* the best predictor at
 // the generating values. That is the mean of (μ̂* − μ*)² with less noise, since
@@ -169,7 +169,7 @@ func (p PostOBSP) estimate(ctx context.Context, s *survey) (*draft, error) {
 		return nil, err
 	}
 	best := s.newObservedBest()
-	observed, err := best.estimate(ctx, s.model.WithML(false), (*core.Model)(d.Fit.Model()))
+	observed, err := best.estimate(ctx, s.model.WithML(false), (*linear.Model)(d.Fit.Model()))
 	if err != nil {
 		return nil, err
 	}

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/dense"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -27,12 +27,12 @@ type draft struct {
 	z float64
 }
 
-func (s *survey) newDraft(fit *core.Fit, chosen *selection.Selection) *draft {
+func (s *survey) newDraft(fit *linear.Fit, chosen *selection.Selection) *draft {
 	d := &draft{survey: s, y: s.model.Response(), z: -distuv.UnitNormal.Quantile((1 - s.Level) / 2), Result: &Result{
 		Formula: s.model.Formula(), Response: s.design.Formula.Response.String(), Key: s.key,
 		Method: s.Method.String(), Level: s.Level, Synthetic: s.Synthetic,
 		Selected: (*lmm.Model)(fit.Model()).Terms(), Selection: chosen, Fit: (*lmm.Fit)(fit),
-		Label: cmp.Or(s.model.Label(), s.Population.Label(), s.Census.Label()), Notes: slices.Concat(s.model.Notes(), s.notes),
+		Label: cmp.Or(s.model.Label(), s.Population.Label(), s.Census.Label()), Notes: slices.Concat(s.Model.Notes(), s.notes),
 		Areas: make([]Area, len(s.areas)),
 	}}
 	if chosen != nil {
@@ -97,7 +97,7 @@ func (d *draft) noteFewAreas() {
 	s := d.survey
 	sampled := len(s.design.Random[0].Levels)
 	df := sampled
-	for _, j := range s.places((*core.Model)(d.Fit.Model())) {
+	for _, j := range s.places((*linear.Model)(d.Fit.Model())) {
 		if !s.varies(s.x[j]) {
 			df--
 		}

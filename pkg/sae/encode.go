@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 

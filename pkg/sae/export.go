@@ -4,9 +4,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/prose"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/prose"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
@@ -27,11 +27,11 @@ func (r *Result) exporter() render.Exporter {
 
 // Paragraph describes the analysis for the methods section of a paper.
 func (r *Result) Paragraph() postsel.Paragraph {
-	if r == nil || !(*core.Fit)(r.Fit).Valid() {
+	if r == nil || !(*linear.Fit)(r.Fit).Valid() {
 		return postsel.Paragraph{}
 	}
 	var w prose.Writer
-	model := (*core.Model)(r.Fit.Model())
+	model := (*linear.Model)(r.Fit.Model())
 	w.Data(model)
 	kind, source, target := "nested-error", prose.BatteseHarterFuller, "mean"
 	if model.Design().Known {

@@ -7,7 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
@@ -35,7 +36,7 @@ func run(tb testing.TB, a Analysis) *Result {
 
 func near(tb testing.TB, what string, got, want, relative float64) {
 	tb.Helper()
-	if !(math.Abs(got-want) <= relative*math.Abs(want)) {
+	if testenv.Differs(got, want, relative*math.Abs(want)) {
 		tb.Errorf("%s is %.8g, want %.8g to within %g of it", what, got, want, relative)
 	}
 }

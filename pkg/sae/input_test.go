@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -227,7 +228,7 @@ func TestLogShiftRecoversTheShift(t *testing.T) {
 		got := must(LogShift(t.Context(), must(lmm.New(sample, "`net income`"+allTerms, lmm.Options{}))))
 		near(t, "the shift", got.Shift, shift, 0.2)
 		result := run(t, Analysis{Model: got.Model})
-		if math.Abs(got.After) > 1e-3 || got.Before < 1 || got.Notes != nil || result.Original == nil {
+		if testenv.Differs(got.After, 0, 1e-3) || got.Before < 1 || got.Notes != nil || result.Original == nil {
 			t.Fatal(got)
 		}
 		near(t, "a direct mean", result.Original.Areas[0].Direct, w.means(numbers(sample, "net income"))[0], 1e-9)
@@ -236,7 +237,7 @@ func TestLogShiftRecoversTheShift(t *testing.T) {
 		}
 	}
 	sample := must(w.sample.Derive("y", func(r frame.Row) float64 { return -math.Exp(r.Float("y")) }))
-	if got := must(LogShift(t.Context(), must(lmm.New(sample, "y"+allTerms, lmm.Options{})))); !hasNote(got.Notes, "does not help") || math.Abs(got.After/got.Before-1) > 0.05 {
+	if got := must(LogShift(t.Context(), must(lmm.New(sample, "y"+allTerms, lmm.Options{})))); !hasNote(got.Notes, "does not help") || testenv.Differs(got.After/got.Before, 1, 0.05) {
 		t.Error(got)
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -38,7 +38,7 @@ type Transform struct {
 // not skewed to the right get the largest c, which changes next to nothing.
 // Later intervals treat c as fixed.
 func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
-	m := (*core.Model)(model)
+	m := (*linear.Model)(model)
 	if err := checkShiftable(ctx, m); err != nil {
 		return nil, err
 	}
@@ -101,12 +101,12 @@ func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 	return out, nil
 }
 
-func checkShiftable(ctx context.Context, m *core.Model) error {
+func checkShiftable(ctx context.Context, m *linear.Model) error {
 	switch {
 	case ctx == nil:
 		return errNoContext
 	case !m.Valid():
-		return core.ErrNoModel
+		return linear.ErrNoModel
 	case m.Design().Weights != nil || m.Design().Offset != nil:
 		return errors.New("weights, known variances and offsets belong to the response's own scale, so such a model cannot be transformed; transform the data first")
 	}
@@ -116,7 +116,7 @@ func checkShiftable(ctx context.Context, m *core.Model) error {
 	return nil
 }
 
-func residualSkewness(ctx context.Context, m *core.Model, z []float64) (float64, error) {
+func residualSkewness(ctx context.Context, m *linear.Model, z []float64) (float64, error) {
 	m, err := m.WithResponse(z)
 	if err != nil {
 		return math.NaN(), err
@@ -155,10 +155,10 @@ func leastSkewed(skewness func(t float64) float64) (t float64, zero bool) {
 }
 
 func (t *Transform) page() render.Page {
-	if t == nil || !(*core.Model)(t.Model).Valid() {
+	if t == nil || !(*linear.Model)(t.Model).Valid() {
 		return render.Page{Title: "No transform"}
 	}
-	m := (*core.Model)(t.Model)
+	m := (*linear.Model)(t.Model)
 	return render.Page{
 		Title: "Transform: " + m.Design().Formula.Response.String(), Label: m.Label(), Notes: t.Notes,
 		Lines: []string{strings.ReplaceAll(fmt.Sprintf("Skewness of the residuals: %.2f before, %.2f after.", t.Before, t.After), "-0.00", "0.00")},

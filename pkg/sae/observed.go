@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/dense"
-	"github.com/postsel-go/postsel/internal/mixed"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/mixed"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
 // observedBest finds the coefficients of the observed best predictor (Jiang,
@@ -43,7 +43,7 @@ func (s *survey) newObservedBest() *observedBest {
 	return o
 }
 
-func (o *observedBest) estimate(ctx context.Context, full, selected *core.Model) (predictor, error) {
+func (o *observedBest) estimate(ctx context.Context, full, selected *linear.Model) (predictor, error) {
 	fit, err := full.Fit(ctx)
 	if err != nil {
 		return predictor{}, err

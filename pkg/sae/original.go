@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/dense"
-	"github.com/postsel-go/postsel/internal/formula"
+	"github.com/postsel-go/postsel/internal/model/formula"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
 // logShiftOf reads a response of the form log(y), log(y + c), log(c + y), log(y - c) or log1p(y).

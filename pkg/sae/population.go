@@ -5,11 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/design"
-	"github.com/postsel-go/postsel/internal/formula"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/formula"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -26,9 +27,9 @@ func (s *survey) readPopulation() error {
 	if err := s.readTable(table); err != nil {
 		return fmt.Errorf("%s: %w", what, err)
 	}
-	for _, note := range table.Notes() {
-		if !slices.Contains(s.design.Notes, note) {
-			s.notes = append(s.notes, fmt.Sprintf("In %s: %s", what, note))
+	for _, text := range table.Notes() {
+		if !slices.Contains(note.Strings(s.design.Notes), text) {
+			s.notes = append(s.notes, fmt.Sprintf("In %s: %s", what, text))
 		}
 	}
 	return nil
@@ -104,7 +105,7 @@ func (s *survey) readColumns(table *frame.Frame, keys frame.Column) ([][]float64
 				continue
 			}
 			var err error
-			if given := core.Match(c.Name, table.Names()); s.Census == nil && given >= 0 {
+			if given := linear.Match(c.Name, table.Names()); s.Census == nil && given >= 0 {
 				columns[j], err = completeNumbers(table, table.Names()[given], keys)
 			} else if values == nil {
 				values, err = s.readTerm(table, term, keys)

@@ -3,8 +3,8 @@ package sae
 import (
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/dense"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
 // predictor is the best predictor at some values of the parameters.
@@ -16,7 +16,7 @@ type predictor struct {
 }
 
 // places returns the index, among the full model's columns, of each of a submodel's.
-func (s *survey) places(m *core.Model) []int {
+func (s *survey) places(m *linear.Model) []int {
 	names := m.CoefficientNames()
 	places := make([]int, len(names))
 	for i, name := range names {
@@ -25,7 +25,7 @@ func (s *survey) places(m *core.Model) []int {
 	return places
 }
 
-func (s *survey) eblup(fit *core.Fit) predictor {
+func (s *survey) eblup(fit *linear.Fit) predictor {
 	sd := fit.Root(0)[0]
 	p := predictor{beta: make([]float64, len(s.names)), between: sd * sd, within: fit.Sigma() * fit.Sigma()}
 	for i, j := range s.places(fit.Model()) {
@@ -90,9 +90,9 @@ type mseParts struct {
 
 func (g mseParts) secondOrder() float64 { return g.g1 + g.g2 + 2*g.g3 + g.means }
 
-func (s *survey) mseParts(fit *core.Fit, p predictor) []mseParts {
+func (s *survey) mseParts(fit *linear.Fit, p predictor) []mseParts {
 	places := s.places(fit.Model())
-	coefficients := make([]core.Contrast, len(places))
+	coefficients := make([]linear.Contrast, len(places))
 	for i := range places {
 		coefficients[i] = fit.Coefficient(i)
 	}
@@ -100,7 +100,7 @@ func (s *survey) mseParts(fit *core.Fit, p predictor) []mseParts {
 	parts := make([]mseParts, len(s.areas))
 	for i := range s.areas {
 		a := &s.areas[i]
-		var d core.Contrast
+		var d linear.Contrast
 		slope := p.slope(a)
 		for c, j := range places {
 			d = d.Plus(slope[j], coefficients[c])

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/design"
+	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 

@@ -8,18 +8,18 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/dense"
-	"github.com/postsel-go/postsel/internal/design"
-	"github.com/postsel-go/postsel/internal/formula"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/formula"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // survey is an analysis with its tables read: all that does not depend on the response.
 type survey struct {
 	Analysis
-	model  *core.Model
+	model  *linear.Model
 	design *design.Design
 	// key names the column of areas.
 	key   string
@@ -54,7 +54,7 @@ type area struct {
 }
 
 func newSurvey(a Analysis) (*survey, error) {
-	s := &survey{Analysis: a, model: (*core.Model)(a.Model)}
+	s := &survey{Analysis: a, model: (*linear.Model)(a.Model)}
 	s.design, s.names = s.model.Design(), s.model.CoefficientNames()
 	for _, step := range []func() error{s.checkModel, s.checkOptions, s.readSample, s.readWeights, s.readPopulation} {
 		if err := step(); err != nil {

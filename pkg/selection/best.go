@@ -10,8 +10,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/progress"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -59,7 +59,7 @@ func (r Best) String() string {
 type scored struct {
 	Score
 	index   int
-	model   *core.Model
+	model   *linear.Model
 	failure error
 	// shrunken counts the model's smooths and random effects, once it is judged.
 	shrunken int
@@ -103,7 +103,7 @@ func (s scored) judged(ctx context.Context, by *scorer) (scored, error) {
 	return s, ctx.Err()
 }
 
-func (r Best) entries(full *core.Model) ([]entry, error) {
+func (r Best) entries(full *linear.Model) ([]entry, error) {
 	keep, err := kept((*lmm.Model)(full), r.Keep)
 	if err != nil {
 		return nil, err
@@ -111,13 +111,13 @@ func (r Best) entries(full *core.Model) ([]entry, error) {
 	return r.models().entries(full, keep)
 }
 
-func (e entry) candidate(full *core.Model, index int) scored {
+func (e entry) candidate(full *linear.Model, index int) scored {
 	model, failure := e.model(full)
 	return scored{index: index, model: model, failure: failure}
 }
 
 // candidates returns the models, not yet scored.
-func (r Best) candidates(full *core.Model) ([]scored, error) {
+func (r Best) candidates(full *linear.Model) ([]scored, error) {
 	entries, err := r.entries(full)
 	all := make([]scored, len(entries))
 	for i, e := range entries {
@@ -127,7 +127,7 @@ func (r Best) candidates(full *core.Model) ([]scored, error) {
 }
 
 // scoreAll scores each candidate on its own rows, by the criterion that it returns.
-func (r Best) scoreAll(ctx context.Context, full *core.Model) (all []scored, criterion Criterion, by *scorer, err error) {
+func (r Best) scoreAll(ctx context.Context, full *linear.Model) (all []scored, criterion Criterion, by *scorer, err error) {
 	if all, err = r.candidates(full); err != nil {
 		return nil, nil, nil, err
 	}
@@ -148,9 +148,9 @@ func (r Best) scoreAll(ctx context.Context, full *core.Model) (all []scored, cri
 
 // Select scores every candidate.
 func (r Best) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
-	full := (*core.Model)(model)
+	full := (*linear.Model)(model)
 	if !full.Valid() {
-		return nil, core.ErrNoModel
+		return nil, linear.ErrNoModel
 	}
 	if r.byDuels(full) {
 		at, expected := newRerun(full)
@@ -190,7 +190,7 @@ type defence struct {
 // newDefence ranks the rivals by their scores on the unmoved response. A rerun
 // moves the response within the expected model's columns, which changes no
 // score of a model that has them all, so such a model that loses once always does.
-func (r Best) newDefence(ctx context.Context, full *core.Model, expected core.TermSet) (*defence, error) {
+func (r Best) newDefence(ctx context.Context, full *linear.Model, expected linear.TermSet) (*defence, error) {
 	all, _, _, err := r.scoreAll(progress.With(ctx, nil), full)
 	if err != nil {
 		return nil, err
@@ -214,8 +214,8 @@ func (r Best) newDefence(ctx context.Context, full *core.Model, expected core.Te
 
 // challenge returns the expected model if it wins, and else any that beats it.
 // It returns nil if it cannot tell without a full selection.
-func (r Best) challenge(ctx context.Context, full *core.Model, expected core.TermSet) (*core.Model, error) {
-	d, err := core.Memo(full, fmt.Sprintf("%#v", r), func(unmoved *core.Model) (*defence, error) { return r.newDefence(ctx, unmoved, expected) })
+func (r Best) challenge(ctx context.Context, full *linear.Model, expected linear.TermSet) (*linear.Model, error) {
+	d, err := linear.Memo(full, fmt.Sprintf("%#v", r), func(unmoved *linear.Model) (*defence, error) { return r.newDefence(ctx, unmoved, expected) })
 	if err != nil || d.holder < 0 {
 		return nil, err
 	}

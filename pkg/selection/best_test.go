@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/seeded"
-	tx "github.com/postsel-go/postsel/internal/textbook"
+	tx "github.com/postsel-go/postsel/internal/dev/textbook"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -94,19 +94,19 @@ func TestATieGoesToTheEarlierCandidate(t *testing.T) {
 func TestRerunsStopEarlyWithoutChangingTheAnswer(t *testing.T) {
 	data := sure(tx.Data(t, 3).Derive("c", func(r frame.Row) float64 { return math.Sin(float64(r.Index())) + r.Float("a") }))(t)
 	model := sure(lmm.New(data, "y ~ a + b + c + w + (1 | g)", lmm.Options{}))(t)
-	full := (*core.Model)(model)
+	full := (*linear.Model)(model)
 	for _, rule := range []selection.Best{
 		{}, {Criterion: selection.CAIC{Correction: selection.GrevenKneib}}, {Criterion: selection.AIC{}, Models: selection.Nested{}},
 		{Criterion: selection.OBSP{}}, {Criterion: selection.CScAIC{Predict: sure(data.Rows([]int{1, 20, 40, 60}))(t)}},
 		{Models: selection.Formulas{"y ~ a + (1|g)", "y ~ c + (1|g)", "y ~ a + c + (1|g)", "y ~ a + (1|top)"}},
 	} {
-		selected := (*core.Model)(sure(rule.Select(t.Context(), model))(t).Model)
+		selected := (*linear.Model)(sure(rule.Select(t.Context(), model))(t).Model)
 		fit, reruns := sure(selected.Fit(t.Context()))(t), full.Reruns(selected.Terms(), true)
 		k, seen := fit.Coefficient(fit.Coefficients()-1), map[bool]int{}
 		for z := -8.0; z < 8; z += 0.2 {
 			moved := reruns.Moved(fit.Direction(k), z*fit.Wald(k).SE)
-			same := func(m *core.Model) bool {
-				return selected.Same((*core.Model)(sure(rule.Select(t.Context(), (*lmm.Model)(m)))(t).Model))
+			same := func(m *linear.Model) bool {
+				return selected.Same((*linear.Model)(sure(rule.Select(t.Context(), (*lmm.Model)(m)))(t).Model))
 			}
 			want := same(sure(full.WithResponse(moved.Response()))(t))
 			if seen[want]++; same(moved) != want {

@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -52,16 +52,16 @@ func (c CAIC) String() string {
 }
 
 // needsGrevenKneib reports whether Kubokawa's correction leaves out some of a model's variances.
-func needsGrevenKneib(m *core.Model) bool { return len(m.Smooths()) > 0 || m.Design().Strata != nil }
+func needsGrevenKneib(m *linear.Model) bool { return len(m.Smooths()) > 0 || m.Design().Strata != nil }
 
-func (c CAIC) prepare(context.Context, *core.Model) (*scorer, error) {
+func (c CAIC) prepare(context.Context, *linear.Model) (*scorer, error) {
 	if !slices.Contains([]Correction{Automatic, Kubokawa, VaidaBlanchard, GrevenKneib}, c.Correction) {
 		return nil, fmt.Errorf("there is no correction %q; use selection.Kubokawa, selection.VaidaBlanchard or selection.GrevenKneib", c.Correction)
 	}
 	return &scorer{score: c.score}, nil
 }
 
-func (c CAIC) score(ctx context.Context, m *core.Model) (Score, error) {
+func (c CAIC) score(ctx context.Context, m *linear.Model) (Score, error) {
 	if c.Correction == Automatic {
 		if c.Correction = Kubokawa; needsGrevenKneib(m) {
 			c.Correction = GrevenKneib
@@ -148,7 +148,7 @@ func (c CScAIC) weights() ([]float64, error) {
 	return weights, nil
 }
 
-func (c CScAIC) prepare(ctx context.Context, full *core.Model) (*scorer, error) {
+func (c CScAIC) prepare(ctx context.Context, full *linear.Model) (*scorer, error) {
 	switch {
 	case !(c.Sigma2 >= 0) || math.IsInf(c.Sigma2, 1):
 		return nil, fmt.Errorf("CScAIC's Sigma2 is %g; give a positive variance, or zero to estimate it", c.Sigma2)
@@ -161,7 +161,7 @@ func (c CScAIC) prepare(ctx context.Context, full *core.Model) (*scorer, error) 
 	if err != nil {
 		return nil, err
 	}
-	s := &scorer{score: func(_ context.Context, candidate *core.Model) (Score, error) {
+	s := &scorer{score: func(_ context.Context, candidate *linear.Model) (Score, error) {
 		if !fixedTermsOnly(full, candidate) {
 			return Score{}, notSubmodel(c.String(), candidate)
 		}
@@ -175,11 +175,11 @@ func (c CScAIC) prepare(ctx context.Context, full *core.Model) (*scorer, error) 
 
 // shiftedDesign is CScAIC's Predict, read.
 type shiftedDesign struct {
-	*core.Predictive
+	*linear.Predictive
 	logWeights float64
 }
 
-func (c CScAIC) read(fit *core.Fit) (design shiftedDesign, err error) {
+func (c CScAIC) read(fit *linear.Fit) (design shiftedDesign, err error) {
 	weights, err := c.weights()
 	if err == nil {
 		design.Predictive, err = fit.Predictive(c.Predict, weights)
@@ -194,7 +194,7 @@ func (c CScAIC) read(fit *core.Fit) (design shiftedDesign, err error) {
 }
 
 // score is equations 5 and 7 of the paper if σ² is known, and 8 and 10 if not.
-func (c CScAIC) score(candidate *core.Model, design shiftedDesign) (Score, error) {
+func (c CScAIC) score(candidate *linear.Model, design shiftedDesign) (Score, error) {
 	p, err := design.Of(candidate)
 	if err != nil {
 		return Score{}, err

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -15,12 +15,12 @@ type Criterion interface {
 	// String names the criterion.
 	String() string
 	// prepare readies the criterion for the candidates made from full.
-	prepare(ctx context.Context, full *core.Model) (*scorer, error)
+	prepare(ctx context.Context, full *linear.Model) (*scorer, error)
 }
 
 // scorer is a criterion that is ready for use.
 type scorer struct {
-	score func(ctx context.Context, candidate *core.Model) (Score, error)
+	score func(ctx context.Context, candidate *linear.Model) (Score, error)
 	notes []string
 }
 
@@ -42,9 +42,9 @@ type Score struct {
 // Evaluate returns one model's criterion. Nil means CAIC{}. CScAIC and OBSP
 // take their variances from the model itself here, so compare models by them through Best.
 func Evaluate(ctx context.Context, model *lmm.Model, criterion Criterion) (Score, error) {
-	m := (*core.Model)(model)
+	m := (*linear.Model)(model)
 	if !m.Valid() {
-		return Score{}, core.ErrNoModel
+		return Score{}, linear.ErrNoModel
 	}
 	s, err := Best{Criterion: criterion}.criterion().prepare(ctx, m)
 	if err != nil {
@@ -83,14 +83,14 @@ func (AIC) String() string { return "AIC" }
 
 func (BIC) String() string { return "BIC" }
 
-func (AIC) prepare(context.Context, *core.Model) (*scorer, error) { return marginalScorer(2), nil }
+func (AIC) prepare(context.Context, *linear.Model) (*scorer, error) { return marginalScorer(2), nil }
 
-func (BIC) prepare(_ context.Context, full *core.Model) (*scorer, error) {
+func (BIC) prepare(_ context.Context, full *linear.Model) (*scorer, error) {
 	return marginalScorer(math.Log(float64(full.Len()))), nil
 }
 
 func marginalScorer(price float64) *scorer {
-	return &scorer{score: func(ctx context.Context, candidate *core.Model) (Score, error) {
+	return &scorer{score: func(ctx context.Context, candidate *linear.Model) (Score, error) {
 		fit, err := candidate.WithML(true).Fit(ctx)
 		if err != nil {
 			return Score{}, err
@@ -109,12 +109,12 @@ type OBSP struct{}
 
 func (OBSP) String() string { return "OBSP" }
 
-func (OBSP) prepare(ctx context.Context, full *core.Model) (*scorer, error) {
-	observed, err := fromFull(ctx, full, "OBSP", "", func(fit *core.Fit) (*core.Observed, error) { return fit.Observed(), nil })
+func (OBSP) prepare(ctx context.Context, full *linear.Model) (*scorer, error) {
+	observed, err := fromFull(ctx, full, "OBSP", "", func(fit *linear.Fit) (*linear.Observed, error) { return fit.Observed(), nil })
 	if err != nil {
 		return nil, err
 	}
-	return &scorer{score: func(_ context.Context, candidate *core.Model) (Score, error) {
+	return &scorer{score: func(_ context.Context, candidate *linear.Model) (Score, error) {
 		if !fixedTermsOnly(full, candidate) {
 			return Score{}, notSubmodel("OBSP", candidate)
 		}
@@ -126,8 +126,8 @@ func (OBSP) prepare(ctx context.Context, full *core.Model) (*scorer, error) {
 // fromFull prepares a criterion that takes its variances from the full model.
 // Reruns leave the variances of a model with all the selected terms as they
 // are, so they share one preparation for each value of the criterion's options.
-func fromFull[T any](ctx context.Context, full *core.Model, name, options string, prepare func(*core.Fit) (T, error)) (T, error) {
-	fitted := func(m *core.Model) (prepared T, err error) {
+func fromFull[T any](ctx context.Context, full *linear.Model, name, options string, prepare func(*linear.Fit) (T, error)) (T, error) {
+	fitted := func(m *linear.Model) (prepared T, err error) {
 		fit, err := m.Fit(ctx)
 		if err != nil {
 			return prepared, fmt.Errorf("%s takes its variances from the model with all the terms: %w", name, err)
@@ -139,17 +139,17 @@ func fromFull[T any](ctx context.Context, full *core.Model, name, options string
 		return none, fmt.Errorf("%s is not defined for smooth terms; use selection.CAIC{Correction: selection.GrevenKneib}", name)
 	}
 	if expected, rerun := full.Expected(); rerun && full.Terms().Contains(expected) {
-		return core.Memo(full, name+options, fitted)
+		return linear.Memo(full, name+options, fitted)
 	}
 	return fitted(full)
 }
 
-func notSubmodel(criterion string, candidate *core.Model) error {
+func notSubmodel(criterion string, candidate *linear.Model) error {
 	return refusal{fmt.Errorf("%s compares fixed terms only, but %s differs in more; use selection.CAIC", criterion, candidate.Formula())}
 }
 
 // fixedTermsOnly reports whether candidate is a submodel of full.
-func fixedTermsOnly(full, candidate *core.Model) bool {
+func fixedTermsOnly(full, candidate *linear.Model) bool {
 	return full.Design() == candidate.Design()
 }
 

@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/postsel-go/postsel/internal/mixed"
-	"github.com/postsel-go/postsel/internal/testenv"
-	tx "github.com/postsel-go/postsel/internal/textbook"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	tx "github.com/postsel-go/postsel/internal/dev/textbook"
+	"github.com/postsel-go/postsel/internal/model/mixed"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -31,7 +31,7 @@ func sure[T any](value T, err error) func(testing.TB) T {
 
 func within(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
+	if testenv.Differs(got, want, tolerance) {
 		t.Errorf("%s: got %.10g, want %.10g within %.2g", what, got, want, tolerance)
 	}
 }

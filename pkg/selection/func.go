@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -24,8 +24,8 @@ func (f Func) Select(ctx context.Context, model *lmm.Model) (*Selection, error) 
 	if f == nil {
 		return nil, errors.New("the rule is a nil function; write selection.Func(func(ctx context.Context, m *lmm.Model) ([]string, error) { ... })")
 	}
-	if !(*core.Model)(model).Valid() {
-		return nil, core.ErrNoModel
+	if !(*linear.Model)(model).Valid() {
+		return nil, linear.ErrNoModel
 	}
 	terms, err := f(ctx, model)
 	if err != nil {

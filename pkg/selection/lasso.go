@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/lasso"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/lasso"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -105,8 +105,8 @@ func (r Lasso) check() error {
 // lassoRun is one run of the rule.
 type lassoRun struct {
 	Lasso
-	full *core.Model
-	keep core.TermSet
+	full *linear.Model
+	keep linear.TermSet
 	// rerun is true if only the choice is wanted.
 	rerun bool
 	folds [][]int
@@ -114,7 +114,7 @@ type lassoRun struct {
 
 // lassoChoice is the lasso's answer at one V.
 type lassoChoice struct {
-	terms   core.TermSet
+	terms   linear.TermSet
 	problem *lasso.Standard
 	// penalty and the scores' penalties are the solver's, √n times the user's.
 	penalty float64
@@ -124,7 +124,7 @@ type lassoChoice struct {
 // lassoScore is the tuning criterion at a penalty.
 type lassoScore struct {
 	penalty, value float64
-	terms          core.TermSet
+	terms          linear.TermSet
 }
 
 // Select runs the lasso, with its tuning.
@@ -133,7 +133,7 @@ func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error)
 	if err != nil {
 		return nil, err
 	}
-	run := &lassoRun{Lasso: r, full: (*core.Model)(model)}
+	run := &lassoRun{Lasso: r, full: (*linear.Model)(model)}
 	if run.keep, err = kept(model, r.Keep); err != nil {
 		return nil, err
 	}
@@ -184,7 +184,7 @@ func (r *lassoRun) checkSmooths() error {
 
 // estimateRatios returns V. Without room for all the terms it screens them by
 // the scaled lasso, whatever the tuning, so that one V serves every penalty.
-func (r *lassoRun) estimateRatios(ctx context.Context) (core.Ratios, error) {
+func (r *lassoRun) estimateRatios(ctx context.Context) (linear.Ratios, error) {
 	if r.full.Roomy() {
 		if ratios, err := r.ratios(ctx, r.full.Terms()); err == nil {
 			return ratios, nil
@@ -208,7 +208,7 @@ func (r *lassoRun) estimateRatios(ctx context.Context) (core.Ratios, error) {
 	return coarsen(ratios), ctx.Err()
 }
 
-func (r *lassoRun) ratios(ctx context.Context, terms core.TermSet) (core.Ratios, error) {
+func (r *lassoRun) ratios(ctx context.Context, terms linear.TermSet) (linear.Ratios, error) {
 	model, err := r.full.WithML(false).Sub(terms)
 	if err != nil {
 		return nil, err
@@ -222,8 +222,8 @@ func (r *lassoRun) ratios(ctx context.Context, terms core.TermSet) (core.Ratios,
 
 // coarsen rounds ratios of standard deviations to steps of about a quarter. The
 // lasso hardly feels that, and reruns can then share their whitened columns.
-func coarsen(ratios core.Ratios) core.Ratios {
-	out := make(core.Ratios, len(ratios))
+func coarsen(ratios linear.Ratios) linear.Ratios {
+	out := make(linear.Ratios, len(ratios))
 	for i, ratio := range ratios {
 		out[i] = math.Sinh(math.Round(4*math.Asinh(ratio)) / 4)
 	}
@@ -231,7 +231,7 @@ func coarsen(ratios core.Ratios) core.Ratios {
 }
 
 // choose tunes the penalty at one V, and selects.
-func (r *lassoRun) choose(ctx context.Context, ratios core.Ratios) (c *lassoChoice, err error) {
+func (r *lassoRun) choose(ctx context.Context, ratios linear.Ratios) (c *lassoChoice, err error) {
 	c = &lassoChoice{problem: r.full.Lasso(r.keep, ratios), penalty: r.Penalty * r.rootN()}
 	switch {
 	case r.Tune == ByCV:
@@ -257,7 +257,7 @@ func (r *lassoRun) choose(ctx context.Context, ratios core.Ratios) (c *lassoChoi
 func (r *lassoRun) rootN() float64 { return math.Sqrt(float64(r.full.Len())) }
 
 // termsOf returns the model that a set of the lasso's groups stands for.
-func (r *lassoRun) termsOf(problem *lasso.Standard, groups []int) core.TermSet {
+func (r *lassoRun) termsOf(problem *lasso.Standard, groups []int) linear.TermSet {
 	terms := r.keep
 	for _, g := range groups {
 		terms = terms.With(problem.Terms[g])

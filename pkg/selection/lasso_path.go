@@ -8,10 +8,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/lasso"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/lasso"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // LassoPath is how the lasso's coefficients grow as its penalty falls.
@@ -136,7 +136,7 @@ func (r *lassoRun) pathTable(scores []lassoScore, chosen float64, scored bool) r
 	return table
 }
 
-func (r *lassoRun) change(from, to core.TermSet) string {
+func (r *lassoRun) change(from, to linear.TermSet) string {
 	var changes []string
 	for term := range r.full.Terms().All() {
 		switch {

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/postsel-go/postsel/internal/lasso"
+	"github.com/postsel-go/postsel/internal/numeric/lasso"
 )
 
 // noiseMultiple returns how many standard errors a candidate's score must reach

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/lasso"
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/lasso"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -62,7 +62,7 @@ func TestLassoAgreesWithGlmnet(t *testing.T) {
 	}
 	for _, c := range testenv.ReferenceJSON[[]reference](t, "lasso.json") {
 		model := referenceModel(t, "clustered.csv", c.Formula)
-		full := (*core.Model)(model)
+		full := (*linear.Model)(model)
 		problem := full.Lasso(lassoOK(full.Find(c.Keep))(t), lassoOK(full.Fit(t.Context()))(t).Ratios())
 		rootN := math.Sqrt(float64(model.Len()))
 		exact, iterated := lasso.NewSolver(problem.Problem), lasso.NewSolver(problem.Problem)
@@ -73,7 +73,7 @@ func TestLassoAgreesWithGlmnet(t *testing.T) {
 			selected := slices.Clone(c.Keep)
 			for g, want := range c.Coefficients[i] {
 				for _, solver := range []*lasso.Solver{exact, iterated} {
-					if got := solver.B[problem.Groups[g].Columns[0]] / rootN; math.Abs(got-want) > 1e-5 {
+					if got := solver.B[problem.Groups[g].Columns[0]] / rootN; testenv.Differs(got, want, 1e-5) {
 						t.Errorf("%s at %g: %s = %.7f, want %.7f", c.Formula, penalty, c.Terms[g], got, want)
 					}
 				}
@@ -92,7 +92,7 @@ func TestLassoAgreesWithGlmnet(t *testing.T) {
 // Each penalty is solved here by coordinate descent, and not along the exact path.
 func TestLassoTakesThePenaltyWithTheSmallestBIC(t *testing.T) {
 	model := referenceModel(t, "clustered.csv", "y ~ . + (1 | id)")
-	full, n := (*core.Model)(model), float64(model.Len())
+	full, n := (*linear.Model)(model), float64(model.Len())
 	problem := full.Lasso(full.Terms().Empty(), lassoOK(full.Fit(t.Context()))(t).Ratios()).Problem
 	largest, lowest, want := lassoOK(problem.Largest(t.Context()))(t), math.Inf(1), 0.0
 	for i := 1.0; i < 50; i++ {
@@ -104,7 +104,7 @@ func TestLassoTakesThePenaltyWithTheSmallestBIC(t *testing.T) {
 			lowest, want = bic, penalty/math.Sqrt(n)
 		}
 	}
-	if got := lassoOK(selection.Lasso{Tune: selection.ByBIC}.Select(t.Context(), model))(t).LassoPath().Penalty; math.Abs(got/want-1) > 1e-6 {
+	if got := lassoOK(selection.Lasso{Tune: selection.ByBIC}.Select(t.Context(), model))(t).LassoPath().Penalty; testenv.Differs(got/want, 1, 1e-6) {
 		t.Errorf("the penalty is %g, want %g", got, want)
 	}
 }
@@ -129,14 +129,14 @@ func TestLassoTakesTheSmallestRefittedBICOnItsPath(t *testing.T) {
 // The multiple for 6 candidates is √2 L, where L solves 6 P(Z > L) = L⁴ + 2L².
 func TestDefaultPenaltyMatchesItsOwnResiduals(t *testing.T) {
 	model := referenceModel(t, "clustered.csv", "y ~ . + (1 | id)")
-	full, n := (*core.Model)(model), float64(model.Len())
+	full, n := (*linear.Model)(model), float64(model.Len())
 	penalty := lassoOK(selection.Lasso{}.Select(t.Context(), model))(t).LassoPath().Penalty * math.Sqrt(n)
 	solver := lasso.NewSolver(full.Lasso(full.Terms().Empty(), lassoOK(full.Fit(t.Context()))(t).Ratios()).Problem)
 	if err := solver.Solve(t.Context(), penalty); err != nil {
 		t.Fatal(err)
 	}
 	l := penalty / math.Sqrt(2*solver.RSS(solver.B)/(n-1))
-	if off := 3*math.Erfc(l/math.Sqrt2) - l*l*(l*l+2); math.Abs(off) > 1e-4 {
+	if off := 3*math.Erfc(l/math.Sqrt2) - l*l*(l*l+2); testenv.Differs(off, 0, 1e-4) {
 		t.Errorf("L = %g misses its equation by %g", l, off)
 	}
 }
@@ -145,20 +145,20 @@ func TestDefaultPenaltyMatchesItsOwnResiduals(t *testing.T) {
 func TestLassoFoldsHoldOutTheirRows(t *testing.T) {
 	table := lassoTable(t, 80, 3)
 	const formula = "y ~ x1 + x2 + g"
-	full := (*core.Model)(lassoOK(lmm.New(table, formula, lmm.Options{}))(t))
+	full := (*linear.Model)(lassoOK(lmm.New(table, formula, lmm.Options{}))(t))
 	rows := seeded.New(1, "rows").Perm(80)
 	fold := full.LassoFolds(full.Terms().Empty(), nil, "", [][]int{rows[:20]})[0]
 	solver := lasso.NewSolver(fold.Problem)
 	if err := solver.Solve(t.Context(), 0); err != nil {
 		t.Fatal(err)
 	}
-	fit := lassoOK((*core.Model)(lassoOK(lmm.New(lassoOK(table.Rows(rows[20:]))(t), formula, lmm.Options{}))(t)).Fit(t.Context()))(t)
+	fit := lassoOK((*linear.Model)(lassoOK(lmm.New(lassoOK(table.Rows(rows[20:]))(t), formula, lmm.Options{}))(t)).Fit(t.Context()))(t)
 	predicted, _, err := fit.Predict(table, false)
 	want, y := 0.0, full.Response()
 	for _, row := range rows[:20] {
 		want += (y[row] - predicted[row]) * (y[row] - predicted[row])
 	}
-	if got := fold.Held.RSS(solver.B); err != nil || math.Abs(got-want) > 1e-7*want {
+	if got := fold.Held.RSS(solver.B); err != nil || testenv.Differs(got, want, 1e-7*want) {
 		t.Errorf("held-out error %g, want %g (%v)", got, want, err)
 	}
 }
@@ -200,10 +200,10 @@ func TestLassoRerunsAgreeWithFreshRuns(t *testing.T) {
 	}{{6, "y ~ . + g:x3 + (1 | id)"}, {70, "y ~ . - g + (1 | id)"}, {40, "y ~ . + g:x3 + (1 + x4 | id)"}} {
 		model := lassoOK(lmm.New(lassoTable(t, 64, c.p), c.formula, lmm.Options{}))(t)
 		for _, rule := range lassoRules {
-			chosen := (*core.Model)(lassoOK(rule.Select(t.Context(), model))(t).Model)
+			chosen := (*linear.Model)(lassoOK(rule.Select(t.Context(), model))(t).Model)
 			fit := lassoOK(chosen.Fit(t.Context()))(t)
 			line := fit.Direction(fit.Coefficient(slices.Index(chosen.CoefficientNames(), "x1")))
-			reruns, answers := (*core.Model)(model).Reruns(chosen.Terms(), true), map[string]bool{}
+			reruns, answers := (*linear.Model)(model).Reruns(chosen.Terms(), true), map[string]bool{}
 			for _, by := range []float64{3, -2, 0, -1.5, 100, -2.5, -5} {
 				moved := (*lmm.Model)(reruns.Moved(line, by))
 				got := lassoOK(rule.Select(t.Context(), moved))(t).Terms()

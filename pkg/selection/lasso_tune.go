@@ -8,10 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/lasso"
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/lasso"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/render"
 )
 
 const (
@@ -142,7 +142,7 @@ func (r *lassoRun) withMargins(problem *lasso.Standard, s lasso.Support) lasso.S
 
 // crossValidate sets the penalty whose fits have the smallest whitened squared
 // error on the clusters that they did not see.
-func (r *lassoRun) crossValidate(ctx context.Context, c *lassoChoice, ratios core.Ratios) error {
+func (r *lassoRun) crossValidate(ctx context.Context, c *lassoChoice, ratios linear.Ratios) error {
 	largest, err := c.problem.Largest(ctx)
 	if err != nil {
 		return err
@@ -182,7 +182,7 @@ func (r *lassoRun) crossValidate(ctx context.Context, c *lassoChoice, ratios cor
 }
 
 // dealFolds deals the independent clusters at random, and returns each fold's rows.
-func dealFolds(model *core.Model, count, seed int) ([][]int, error) {
+func dealFolds(model *linear.Model, count, seed int) ([][]int, error) {
 	unit, clusters := model.Design().IndependentUnits()
 	switch {
 	case clusters < 2:

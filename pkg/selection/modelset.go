@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 )
 
 // mostFreeTerms sets the limit on a model set, which is two to this power.
@@ -18,16 +18,16 @@ type ModelSet interface {
 	// String describes the set in a phrase.
 	String() string
 	// entries lists the candidates, which all hold the kept terms.
-	entries(full *core.Model, keep core.TermSet) ([]entry, error)
+	entries(full *linear.Model, keep linear.TermSet) ([]entry, error)
 }
 
 // entry is a candidate: a formula, or else a set of the full model's terms.
 type entry struct {
-	terms   core.TermSet
+	terms   linear.TermSet
 	formula string
 }
 
-func (e entry) model(full *core.Model) (*core.Model, error) {
+func (e entry) model(full *linear.Model) (*linear.Model, error) {
 	if e.formula != "" {
 		return full.Variant(e.formula)
 	}
@@ -41,7 +41,7 @@ type AllSubsets struct{}
 
 func (AllSubsets) String() string { return "all subsets" }
 
-func (AllSubsets) entries(full *core.Model, keep core.TermSet) ([]entry, error) {
+func (AllSubsets) entries(full *linear.Model, keep linear.TermSet) ([]entry, error) {
 	tooMany := func() error {
 		return fmt.Errorf("all subsets of %d terms are more than the limit of %d models; name some terms in Keep, "+
 			"use selection.Nested or selection.Formulas, or use a stepwise rule such as selection.Backward", full.Terms().Len()-keep.Len(), 1<<mostFreeTerms)
@@ -89,7 +89,7 @@ func (n Nested) String() string {
 	return "nested models"
 }
 
-func (n Nested) entries(full *core.Model, keep core.TermSet) ([]entry, error) {
+func (n Nested) entries(full *linear.Model, keep linear.TermSet) ([]entry, error) {
 	var order []int
 	for _, name := range n.Order {
 		named, err := full.Find([]string{name})
@@ -114,7 +114,7 @@ type Formulas []string
 
 func (f Formulas) String() string { return render.Count(len(f), "listed model") }
 
-func (f Formulas) entries(full *core.Model, keep core.TermSet) ([]entry, error) {
+func (f Formulas) entries(full *linear.Model, keep linear.TermSet) ([]entry, error) {
 	if len(f) == 0 {
 		return nil, errors.New(`the list of candidates is empty; write selection.Formulas{"y ~ a + (1 | g)", "y ~ a + b + (1 | g)"}`)
 	}

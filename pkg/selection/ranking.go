@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -75,7 +75,7 @@ func (r *Ranking) table(most int) render.Table {
 		table.Columns = append(table.Columns, render.Column{Name: "correction"})
 	}
 	whole := r.meetings != nil || slices.ContainsFunc(rows, func(row Ranked) bool {
-		return !fixedTermsOnly((*core.Model)(rows[0].Model), (*core.Model)(row.Model))
+		return !fixedTermsOnly((*linear.Model)(rows[0].Model), (*linear.Model)(row.Model))
 	})
 	for i, row := range rows {
 		model, s, show := strings.Join(row.Model.Terms(), " + "), row.Score, rows[0].Score.show
@@ -94,11 +94,11 @@ func (r *Ranking) table(most int) render.Table {
 }
 
 func (r *Ranking) page() render.Page {
-	if r == nil || len(r.Rows) == 0 || !(*core.Model)(r.Rows[0].Model).Valid() {
+	if r == nil || len(r.Rows) == 0 || !(*linear.Model)(r.Rows[0].Model).Valid() {
 		return render.Page{Title: "No ranking", Lines: []string{"Only selection.Best ranks its candidates."}}
 	}
 	return render.Page{
-		Title: "Ranking by " + r.Criterion, Label: (*core.Model)(r.Rows[0].Model).Label(),
+		Title: "Ranking by " + r.Criterion, Label: (*linear.Model)(r.Rows[0].Model).Label(),
 		Tables: r.tablesOf(shownInRanking), Notes: r.Notes,
 	}
 }

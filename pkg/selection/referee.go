@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/model/linear"
 )
 
 // referee decides duels between candidates for one response. The two are
@@ -13,9 +13,9 @@ import (
 // Its first error ends all work, so that its answers mean nothing until err is checked.
 type referee struct {
 	ctx    context.Context
-	full   *core.Model
+	full   *linear.Model
 	scorer *scorer
-	scores map[core.Identity]scored
+	scores map[linear.Identity]scored
 	err    error
 	// memory is set in a rerun, at the place z on its line.
 	memory *memory
@@ -25,16 +25,16 @@ type referee struct {
 // memory is what the reruns along one line have shown under one criterion.
 type memory struct {
 	// fitted marks the candidates that have been fitted somewhere on the line.
-	fitted map[core.Identity]bool
+	fitted map[linear.Identity]bool
 	// traces say how far the first of two candidates was behind the second. The
 	// map is nil if the criterion is not on the scale of a log-likelihood.
-	traces map[[2]core.Identity]*trace
+	traces map[[2]linear.Identity]*trace
 	// latest is the last candidate to have won a duel against each other one.
-	latest map[core.Identity]core.Identity
+	latest map[linear.Identity]linear.Identity
 }
 
-func newReferee(ctx context.Context, full *core.Model, s *scorer) *referee {
-	return &referee{ctx: ctx, full: full, scorer: s, scores: map[core.Identity]scored{}}
+func newReferee(ctx context.Context, full *linear.Model, s *scorer) *referee {
+	return &referee{ctx: ctx, full: full, scorer: s, scores: map[linear.Identity]scored{}}
 }
 
 func rowsOf(s scored) []int { return s.model.Design().Rows }
@@ -120,9 +120,9 @@ func (r *referee) beats(challenger, holder scored) bool {
 		return false
 	case r.memory == nil:
 		return r.duel(challenger, holder).upset()
-	case r.memory.traces[[2]core.Identity{a, b}].least(r.z) > 0:
+	case r.memory.traces[[2]linear.Identity{a, b}].least(r.z) > 0:
 		return false
-	case r.memory.traces[[2]core.Identity{b, a}].least(r.z) > 0:
+	case r.memory.traces[[2]linear.Identity{b, a}].least(r.z) > 0:
 		return true
 	}
 	d := r.duel(challenger, holder)
@@ -137,14 +137,14 @@ func (r *referee) beats(challenger, holder scored) bool {
 }
 
 // costly reports whether a fit takes long enough to be worth an approximation.
-func costly(full *core.Model, models ...*core.Model) bool {
-	return slices.ContainsFunc(models, func(m *core.Model) bool { return !fixedTermsOnly(full, m) || len(m.Smooths()) > 0 })
+func costly(full *linear.Model, models ...*linear.Model) bool {
+	return slices.ContainsFunc(models, func(m *linear.Model) bool { return !fixedTermsOnly(full, m) || len(m.Smooths()) > 0 })
 }
 
 // record notes how far one candidate is behind another. Its correction does not
 // count against it, since that can peak sharply where a variance is about to vanish.
-func (r *referee) record(a, b core.Identity, behind, ahead scored) {
-	key := [2]core.Identity{a, b}
+func (r *referee) record(a, b linear.Identity, behind, ahead scored) {
+	key := [2]linear.Identity{a, b}
 	if r.memory.traces[key] == nil {
 		r.memory.traces[key] = new(trace)
 	}
@@ -154,7 +154,7 @@ func (r *referee) record(a, b core.Identity, behind, ahead scored) {
 // knockout returns the last holder, when each candidate of a line-up in turn
 // challenges the holder. It reports false if none can be fitted. The favourite,
 // if it may, goes first, so that candidates that are far behind never meet each other.
-func (r *referee) knockout(field []scored, favourite core.Identity) (holder scored, ok bool) {
+func (r *referee) knockout(field []scored, favourite linear.Identity) (holder scored, ok bool) {
 	if at := find(field, favourite); at > 0 && sameRows(field[at], field[0]) {
 		field = toFront(field, at)
 	}
@@ -180,7 +180,7 @@ func (r *referee) upset(field []scored, holder scored) (scored, bool) {
 	return holder, false
 }
 
-func find(field []scored, id core.Identity) int {
+func find(field []scored, id linear.Identity) int {
 	return slices.IndexFunc(field, func(c scored) bool { return c.model.Identity() == id })
 }
 

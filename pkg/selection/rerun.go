@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/progress"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -27,7 +27,7 @@ type learnt struct {
 // refereeKey is a rule or a criterion, written out, and the model that it is given.
 type refereeKey struct {
 	text  string
-	model core.Identity
+	model linear.Identity
 }
 
 // field is the candidates of one Best, with some earlier response.
@@ -35,16 +35,16 @@ type field struct {
 	lineUp    []scored
 	criterion Criterion
 	// favourite is the last winner.
-	favourite core.Identity
+	favourite linear.Identity
 }
 
 // newRerun returns nil unless the model is on a line.
-func newRerun(m *core.Model) (r *rerun, expected *core.Model) {
+func newRerun(m *linear.Model) (r *rerun, expected *linear.Model) {
 	line, z, expected, ok := m.OnLine()
 	if !ok {
 		return nil, nil
 	}
-	l := core.Learnt[learnt](line)
+	l := linear.Learnt[learnt](line)
 	if l.fields == nil {
 		l.fields, l.memories = map[refereeKey]*field{}, map[string]*memory{}
 	}
@@ -54,11 +54,11 @@ func newRerun(m *core.Model) (r *rerun, expected *core.Model) {
 // staged is a rule that can find its winner faster with what is known of a line.
 type staged interface {
 	// winner returns what Select would choose. The model is off the line.
-	winner(ctx context.Context, m *core.Model, at *rerun) (*core.Model, error)
+	winner(ctx context.Context, m *linear.Model, at *rerun) (*linear.Model, error)
 }
 
 // winnerOf runs a rule whose answer is not the last word, so it must not stop early.
-func winnerOf(ctx context.Context, rule Rule, m *core.Model, at *rerun) (*core.Model, error) {
+func winnerOf(ctx context.Context, rule Rule, m *linear.Model, at *rerun) (*linear.Model, error) {
 	switch rule.(type) { // not a type that embeds one of these, which may choose otherwise
 	case Best, Tournament, Stages:
 		return rule.(staged).winner(ctx, m, at)
@@ -67,20 +67,20 @@ func winnerOf(ctx context.Context, rule Rule, m *core.Model, at *rerun) (*core.M
 	if err != nil {
 		return nil, err
 	}
-	return (*core.Model)(chosen.Model), nil
+	return (*linear.Model)(chosen.Model), nil
 }
 
 // selectWithin runs a rule that is a part of another.
-func selectWithin(ctx context.Context, rule Rule, m *core.Model) (*Selection, error) {
+func selectWithin(ctx context.Context, rule Rule, m *linear.Model) (*Selection, error) {
 	chosen, err := rule.Select(ctx, (*lmm.Model)(m.OffLine()))
-	if err == nil && (chosen == nil || !m.Shares((*core.Model)(chosen.Model))) {
+	if err == nil && (chosen == nil || !m.Shares((*linear.Model)(chosen.Model))) {
 		err = fmt.Errorf("%s must choose a model made from the one it was given", rule)
 	}
 	return chosen, err
 }
 
 // referee returns the point's one referee for a criterion, so that no candidate is scored twice.
-func (r *rerun) referee(ctx context.Context, m *core.Model, criterion Criterion) (*referee, error) {
+func (r *rerun) referee(ctx context.Context, m *linear.Model, criterion Criterion) (*referee, error) {
 	key := refereeKey{fmt.Sprintf("%#v", criterion), m.Identity()}
 	if ref := r.referees[key]; ref != nil {
 		return ref, nil
@@ -95,9 +95,9 @@ func (r *rerun) referee(ctx context.Context, m *core.Model, criterion Criterion)
 		name += m.Formula() // the other criteria take their variances from the model that they are given
 	}
 	if r.memories[name] == nil {
-		r.memories[name] = &memory{fitted: map[core.Identity]bool{}, latest: map[core.Identity]core.Identity{}}
+		r.memories[name] = &memory{fitted: map[linear.Identity]bool{}, latest: map[linear.Identity]linear.Identity{}}
 		if usual {
-			r.memories[name].traces = map[[2]core.Identity]*trace{}
+			r.memories[name].traces = map[[2]linear.Identity]*trace{}
 		}
 	}
 	ref := newReferee(ctx, m, s)
@@ -106,7 +106,7 @@ func (r *rerun) referee(ctx context.Context, m *core.Model, criterion Criterion)
 }
 
 // field returns a rule's candidates. A nil rerun does not remember them.
-func (r *rerun) field(rule Best, m *core.Model) (*field, error) {
+func (r *rerun) field(rule Best, m *linear.Model) (*field, error) {
 	key := refereeKey{fmt.Sprintf("%#v", rule), m.Identity()}
 	if r != nil && r.fields[key] != nil {
 		return r.fields[key], nil
@@ -123,7 +123,7 @@ func (r *rerun) field(rule Best, m *core.Model) (*field, error) {
 }
 
 // enter returns a rule's candidates, and their referee.
-func (r *rerun) enter(ctx context.Context, rule Best, m *core.Model) (*field, *referee, error) {
+func (r *rerun) enter(ctx context.Context, rule Best, m *linear.Model) (*field, *referee, error) {
 	f, err := r.field(rule, m)
 	if err != nil {
 		return nil, nil, err
@@ -133,7 +133,7 @@ func (r *rerun) enter(ctx context.Context, rule Best, m *core.Model) (*field, *r
 }
 
 // winner runs the knockout.
-func (f *field) winner(ref *referee) (*core.Model, error) {
+func (f *field) winner(ref *referee) (*linear.Model, error) {
 	holder, ok := ref.knockout(f.lineUp, f.favourite)
 	if ref.err != nil {
 		return nil, ref.err
@@ -145,7 +145,7 @@ func (f *field) winner(ref *referee) (*core.Model, error) {
 }
 
 // defend returns the expected model if it wins, and else any other.
-func (f *field) defend(ref *referee, expected *core.Model) (*core.Model, error) {
+func (f *field) defend(ref *referee, expected *linear.Model) (*linear.Model, error) {
 	at := find(f.lineUp, expected.Identity())
 	if at < 0 || !sameRows(f.lineUp[at], f.lineUp[0]) || !ref.usable(f.lineUp[at]) {
 		return f.winner(ref)
@@ -157,7 +157,7 @@ func (f *field) defend(ref *referee, expected *core.Model) (*core.Model, error) 
 	return ref.full.Like(chosen.model)
 }
 
-func (r Best) winner(ctx context.Context, m *core.Model, at *rerun) (*core.Model, error) {
+func (r Best) winner(ctx context.Context, m *linear.Model, at *rerun) (*linear.Model, error) {
 	if !r.byDuels(m) {
 		return winnerOf(ctx, struct{ Rule }{r}, m, at)
 	}
@@ -169,7 +169,7 @@ func (r Best) winner(ctx context.Context, m *core.Model, at *rerun) (*core.Model
 }
 
 // byDuels reports whether the candidates may differ in more than plain fixed terms.
-func (r Best) byDuels(m *core.Model) bool {
+func (r Best) byDuels(m *linear.Model) bool {
 	switch r.models().(type) {
 	case Formulas, *Formulas:
 		return true
@@ -178,7 +178,7 @@ func (r Best) byDuels(m *core.Model) bool {
 }
 
 // answer wraps a rerun's choice, which needs no tables.
-func answer(chosen *core.Model, err error) (*Selection, error) {
+func answer(chosen *linear.Model, err error) (*Selection, error) {
 	if err != nil {
 		return nil, err
 	}

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -49,7 +49,7 @@ func (s *Selection) Terms() []string {
 }
 
 func (s *Selection) page() render.Page {
-	if s == nil || !(*core.Model)(s.Model).Valid() {
+	if s == nil || !(*linear.Model)(s.Model).Valid() {
 		return render.Page{Title: "No selection"}
 	}
 	chosen := "nothing"
@@ -57,7 +57,7 @@ func (s *Selection) page() render.Page {
 		chosen = strings.Join(terms, ", ")
 	}
 	page := render.Page{
-		Title: "Selected: " + chosen, Label: (*core.Model)(s.Model).Label(),
+		Title: "Selected: " + chosen, Label: (*linear.Model)(s.Model).Label(),
 		Lines: []string{"Model: " + s.Model.Formula()}, Notes: append(s.Model.Notes(), s.Notes...),
 	}
 	if s.rule != "" {

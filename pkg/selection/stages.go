@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -37,9 +37,9 @@ func (r Stages) check() error {
 
 // Select runs both stages.
 func (r Stages) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
-	m := (*core.Model)(model)
+	m := (*linear.Model)(model)
 	if !m.Valid() {
-		return nil, core.ErrNoModel
+		return nil, linear.ErrNoModel
 	}
 	if at, _ := newRerun(m); at != nil {
 		return answer(r.winner(ctx, m.OffLine(), at))
@@ -53,7 +53,7 @@ func (r Stages) Select(ctx context.Context, model *lmm.Model) (*Selection, error
 		if err != nil {
 			return nil, fmt.Errorf("stage %d: %w", i+1, err)
 		}
-		m, out.Model = (*core.Model)(chosen.Model), chosen.Model
+		m, out.Model = (*linear.Model)(chosen.Model), chosen.Model
 		for _, note := range chosen.Notes {
 			out.Notes = append(out.Notes, fmt.Sprintf("Stage %d: %s", i+1, note))
 		}
@@ -63,7 +63,7 @@ func (r Stages) Select(ctx context.Context, model *lmm.Model) (*Selection, error
 	return out, nil
 }
 
-func (r Stages) winner(ctx context.Context, m *core.Model, at *rerun) (*core.Model, error) {
+func (r Stages) winner(ctx context.Context, m *linear.Model, at *rerun) (*linear.Model, error) {
 	if err := r.check(); err != nil {
 		return nil, err
 	}

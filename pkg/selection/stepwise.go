@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/mixed"
-	"github.com/postsel-go/postsel/internal/progress"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/mixed"
+	"github.com/postsel-go/postsel/internal/report/suggest"
+	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -58,10 +58,10 @@ func keeping(keep []string) string {
 }
 
 // kept returns the terms that a rule may not touch: the named ones, and those under them.
-func kept(model *lmm.Model, names []string) (core.TermSet, error) {
-	full := (*core.Model)(model)
+func kept(model *lmm.Model, names []string) (linear.TermSet, error) {
+	full := (*linear.Model)(model)
 	if !full.Valid() {
-		return "", core.ErrNoModel
+		return "", linear.ErrNoModel
 	}
 	keep, err := full.Find(names)
 	if err != nil {
@@ -72,11 +72,11 @@ func kept(model *lmm.Model, names []string) (core.TermSet, error) {
 
 // walk is the state of a stepwise rule.
 type walk struct {
-	full  *core.Model
+	full  *linear.Model
 	alpha float64
-	keep  core.TermSet
+	keep  linear.TermSet
 	// In a rerun only the comparison with expected matters, so no path is kept.
-	expected core.TermSet
+	expected linear.TermSet
 	rerun    bool
 	out      Selection
 }
@@ -84,14 +84,14 @@ type walk struct {
 // candidate is a term with its test.
 type candidate struct {
 	term int
-	core.Test
+	linear.Test
 }
 
 // byEvidence orders the strongest first. The statistic breaks the ties of p-values that underflow.
 func byEvidence(a, b candidate) int { return cmp.Or(cmp.Compare(a.P, b.P), cmp.Compare(b.F, a.F)) }
 
 func newWalk(model *lmm.Model, rule Rule, alpha float64, keep []string) (w *walk, err error) {
-	w = &walk{full: (*core.Model)(model), alpha: cmp.Or(alpha, defaultAlpha)}
+	w = &walk{full: (*linear.Model)(model), alpha: cmp.Or(alpha, defaultAlpha)}
 	if !(w.alpha > 0 && w.alpha < 1) {
 		return nil, fmt.Errorf("the rule's Alpha is %g; it must lie between 0 and 1, such as 0.05", alpha)
 	}
@@ -104,7 +104,7 @@ func newWalk(model *lmm.Model, rule Rule, alpha float64, keep []string) (w *walk
 	return w, nil
 }
 
-func (w *walk) fit(ctx context.Context, terms core.TermSet) (*core.Fit, error) {
+func (w *walk) fit(ctx context.Context, terms linear.TermSet) (*linear.Fit, error) {
 	model, err := w.full.Sub(terms)
 	if err != nil {
 		return nil, err
@@ -121,7 +121,7 @@ func (w *walk) record(action string, candidates ...candidate) {
 	}
 }
 
-func (w *walk) recordRest(fit *core.Fit, terms []int) {
+func (w *walk) recordRest(fit *linear.Fit, terms []int) {
 	if w.rerun {
 		return
 	}
@@ -130,7 +130,7 @@ func (w *walk) recordRest(fit *core.Fit, terms []int) {
 	}
 }
 
-func (w *walk) finish(terms core.TermSet) (*Selection, error) {
+func (w *walk) finish(terms linear.TermSet) (*Selection, error) {
 	model, err := w.full.Sub(terms)
 	if err != nil {
 		return nil, err
@@ -208,13 +208,13 @@ func (r Forward) Select(ctx context.Context, model *lmm.Model) (*Selection, erro
 }
 
 // tryEach tests every term that could join, and names those that the data cannot bear.
-func (w *walk) tryEach(ctx context.Context, terms core.TermSet) (candidates []candidate, skipped []string, err error) {
+func (w *walk) tryEach(ctx context.Context, terms linear.TermSet) (candidates []candidate, skipped []string, err error) {
 	for term := range w.full.Terms().All() {
 		if !w.full.Addable(terms, term) {
 			continue
 		}
 		switch fit, err := w.fit(ctx, terms.With(term)); {
-		case errors.Is(err, mixed.ErrCollinear) || errors.Is(err, core.ErrTooWide):
+		case errors.Is(err, mixed.ErrCollinear) || errors.Is(err, linear.ErrTooWide):
 			skipped = append(skipped, w.full.Name(term))
 		case err != nil:
 			return nil, nil, err

@@ -3,14 +3,13 @@ package selection_test
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/seeded"
-	"github.com/postsel-go/postsel/internal/testenv"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -60,7 +59,7 @@ func TestBackwardAgreesWithLmerTest(t *testing.T) {
 		t.Fatalf("got %q", path)
 	}
 	for i, w := range want {
-		if path[i] != w.step || math.Abs(chosen.Path[i].Test.P/w.p-1) > 0.02 {
+		if path[i] != w.step || testenv.Differs(chosen.Path[i].Test.P/w.p, 1, 0.02) {
 			t.Errorf("step %d: got %s with p = %g, want %v", i+1, path[i], chosen.Path[i].Test.P, w)
 		}
 	}
@@ -170,7 +169,7 @@ func TestATermKeepsThoseThatHoldItsLostColumns(t *testing.T) {
 		for row := 1; row < model.Len(); row++ {
 			rows = append(rows, row)
 		}
-		part, _, err := (*core.Model)(model).OnRows(rows)
+		part, _, err := (*linear.Model)(model).OnRows(rows)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,9 +1,9 @@
 package selection_test
 
 import (
-	"math"
 	"testing"
 
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
 
@@ -18,7 +18,7 @@ func TestATieGoesToTheSimplerModel(t *testing.T) {
 			_, model := gappedModel(t, seed, 0)
 			rows := rankingOf(t, best, model).Rows
 			gap := rows[1].Score.Value - rows[0].Score.Value
-			if math.Abs(rows[0].Score.DF-rows[1].Score.DF) > 1e-3 {
+			if testenv.Differs(rows[0].Score.DF, rows[1].Score.DF, 1e-3) {
 				continue
 			}
 			ties++

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/progress"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -55,9 +55,9 @@ func (r Tournament) check() error {
 
 // Select runs every round, and the final.
 func (r Tournament) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
-	m := (*core.Model)(model)
+	m := (*linear.Model)(model)
 	if !m.Valid() {
-		return nil, core.ErrNoModel
+		return nil, linear.ErrNoModel
 	}
 	if err := r.check(); err != nil {
 		return nil, err
@@ -69,7 +69,7 @@ func (r Tournament) Select(ctx context.Context, model *lmm.Model) (*Selection, e
 	ctx, task := progress.Start(ctx, "Comparing models", len(r.Rounds)+1)
 	defer task.Finish()
 	out, shown := &Selection{rule: r.String()}, &results{rule: r, chosen: make([]*Selection, len(r.Rounds))}
-	finalists, criterion, err := r.finalists(m, nil, func(i int) (*core.Model, error) {
+	finalists, criterion, err := r.finalists(m, nil, func(i int) (*linear.Model, error) {
 		defer task.Step()
 		chosen, err := selectWithin(ctx, r.Rounds[i].Rule, m)
 		if err != nil {
@@ -80,7 +80,7 @@ func (r Tournament) Select(ctx context.Context, model *lmm.Model) (*Selection, e
 			out.Notes = append(out.Notes, r.name(i)+": "+note)
 		}
 		shown.chosen[i] = chosen
-		return (*core.Model)(chosen.Model), nil
+		return (*linear.Model)(chosen.Model), nil
 	})
 	if err != nil {
 		return nil, err
@@ -107,7 +107,7 @@ func (r Tournament) Select(ctx context.Context, model *lmm.Model) (*Selection, e
 }
 
 // finalists returns the distinct winners of the rounds, each with its round's index, and the final's criterion.
-func (r Tournament) finalists(m *core.Model, at *rerun, run func(round int) (*core.Model, error)) (finalists []scored, criterion Criterion, err error) {
+func (r Tournament) finalists(m *linear.Model, at *rerun, run func(round int) (*linear.Model, error)) (finalists []scored, criterion Criterion, err error) {
 	var failure error
 	for i := range r.Rounds {
 		switch winner, err := run(i); {
@@ -127,7 +127,7 @@ func (r Tournament) finalists(m *core.Model, at *rerun, run func(round int) (*co
 }
 
 // listed returns the line-up of each round whose candidates meet in duels, and nil for the others.
-func (r Tournament) listed(m *core.Model, at *rerun) ([][]scored, error) {
+func (r Tournament) listed(m *linear.Model, at *rerun) ([][]scored, error) {
 	lineUps := make([][]scored, len(r.Rounds))
 	for i, round := range r.Rounds {
 		if best, ok := round.Rule.(Best); ok && best.byDuels(m) {
@@ -141,11 +141,11 @@ func (r Tournament) listed(m *core.Model, at *rerun) ([][]scored, error) {
 	return lineUps, nil
 }
 
-func (r Tournament) winner(ctx context.Context, m *core.Model, at *rerun) (*core.Model, error) {
+func (r Tournament) winner(ctx context.Context, m *linear.Model, at *rerun) (*linear.Model, error) {
 	if err := r.check(); err != nil {
 		return nil, err
 	}
-	finalists, criterion, err := r.finalists(m, at, func(i int) (*core.Model, error) { return winnerOf(ctx, r.Rounds[i].Rule, m, at) })
+	finalists, criterion, err := r.finalists(m, at, func(i int) (*linear.Model, error) { return winnerOf(ctx, r.Rounds[i].Rule, m, at) })
 	if err != nil {
 		return nil, err
 	}
@@ -160,7 +160,7 @@ func (r Tournament) winner(ctx context.Context, m *core.Model, at *rerun) (*core
 // has all the rows, and stands in one round only, wins just if it wins that
 // round and no other round's winner beats it. Who wins a round does not matter
 // if none of its candidates does.
-func (r Tournament) defend(ctx context.Context, m *core.Model, at *rerun, expected *core.Model) (*core.Model, error) {
+func (r Tournament) defend(ctx context.Context, m *linear.Model, at *rerun, expected *linear.Model) (*linear.Model, error) {
 	lineUps, err := r.listed(m, at)
 	if err != nil {
 		return nil, err
@@ -191,7 +191,7 @@ func (r Tournament) defend(ctx context.Context, m *core.Model, at *rerun, expect
 		if err != nil {
 			return nil, err
 		}
-		var winner *core.Model
+		var winner *linear.Model
 		if i == holder.index {
 			winner, err = f.defend(ref, expected)
 		} else {

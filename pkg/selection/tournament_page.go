@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/report/render"
 )
 
 // results is what a Tournament has to show.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -132,8 +132,8 @@ func TestStagesRunOneRuleOnAnothersChoice(t *testing.T) {
 // Each rule is rerun along a line with its shortcuts, and without them.
 func TestShortcutsKeepTheTruncationSet(t *testing.T) {
 	blind := selection.Func(func(ctx context.Context, m *lmm.Model) ([]string, error) {
-		_, expects := (*core.Model)(m).Expected()
-		if _, _, _, onLine := (*core.Model)(m).OnLine(); onLine || expects {
+		_, expects := (*linear.Model)(m).Expected()
+		if _, _, _, onLine := (*linear.Model)(m).OnLine(); onLine || expects {
 			return nil, errors.New("the function was told what to expect")
 		}
 		chosen, err := selection.Backward{Alpha: 0.2}.Select(ctx, m)
@@ -155,7 +155,7 @@ func TestShortcutsKeepTheTruncationSet(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, model := gappedModel(t, 2, c.effect)
-			full, expected := (*core.Model)(model), (*core.Model)(sure(c.rule.Select(t.Context(), model))(t).Model)
+			full, expected := (*linear.Model)(model), (*linear.Model)(sure(c.rule.Select(t.Context(), model))(t).Model)
 			fit, changes := sure(expected.Fit(t.Context()))(t), 0
 			for j := 1; j < min(3, fit.Coefficients()); j++ {
 				k := fit.Coefficient(j)
@@ -170,8 +170,8 @@ func TestShortcutsKeepTheTruncationSet(t *testing.T) {
 				}
 				for n := 1; n <= 20; n++ {
 					z := float64(n/2*(1-n%2*2)) * 0.6
-					same := func(l *core.Line) bool {
-						return expected.Same((*core.Model)(sure(c.rule.Select(t.Context(), (*lmm.Model)(sure(l.At(z))(t))))(t).Model))
+					same := func(l *linear.Line) bool {
+						return expected.Same((*linear.Model)(sure(c.rule.Select(t.Context(), (*lmm.Model)(sure(l.At(z))(t))))(t).Model))
 					}
 					want := same(full.Line(step, nil))
 					if same(line) != want {
@@ -203,7 +203,7 @@ func TestBadStages(t *testing.T) {
 		if _, err := rule.Select(t.Context(), model); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", rule, err, want)
 		}
-		if _, err := rule.Select(t.Context(), nil); !errors.Is(err, core.ErrNoModel) {
+		if _, err := rule.Select(t.Context(), nil); !errors.Is(err, linear.ErrNoModel) {
 			t.Errorf("%s without a model: %v", rule, err)
 		}
 	}

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -90,7 +90,7 @@ func suited(criterion Criterion, field []scored) Criterion {
 	if criterion != (CAIC{}) {
 		return criterion
 	}
-	var first *core.Model
+	var first *linear.Model
 	for _, s := range field {
 		if s.model == nil {
 			continue

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // papers make the built-in studies. Each paper's file adds its own, from init.

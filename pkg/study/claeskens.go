@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"strconv"
 
-	"github.com/postsel-go/postsel/internal/nerm"
+	"github.com/postsel-go/postsel/internal/sim/nerm"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/sae"

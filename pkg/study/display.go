@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/report/render"
 )
 
 // decimals is three for shares and lengths, so that they line up. A large value

@@ -1,6 +1,6 @@
 package study
 
-import "github.com/postsel-go/postsel/internal/render"
+import "github.com/postsel-go/postsel/internal/report/render"
 
 // Export returns the report as "csv", "json", "markdown", "latex" or "text". CSV
 // and JSON keep every digit, and the others are the displayed tables with their notes.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/postsel-go/postsel/internal/nerm"
+	"github.com/postsel-go/postsel/internal/sim/nerm"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/sae"
 	"github.com/postsel-go/postsel/pkg/selection"

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"maps"
 
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // Merge reads the files that RunShard wrote, in any order, and returns the

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/review"
+	"github.com/postsel-go/postsel/internal/sim/review"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"
 )

@@ -5,7 +5,7 @@ package study
 import (
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/review"
+	"github.com/postsel-go/postsel/internal/sim/review"
 )
 
 // within requires from ≤ value ≤ to, give or take so many Monte Carlo errors.

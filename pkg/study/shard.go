@@ -17,7 +17,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/postsel-go/postsel/internal/atomicfile"
+	"github.com/postsel-go/postsel/internal/sys/atomicfile"
 )
 
 // A shard file is JSON, a value to a line: a header, and then a record for each

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/nerm"
+	"github.com/postsel-go/postsel/internal/sim/nerm"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"
 )

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
@@ -165,7 +166,7 @@ func TestUniformity(t *testing.T) {
 		for i := range sample {
 			sample[i] = float64(i+1) / n * (1 - x/math.Sqrt(n))
 		}
-		if got := uniformity(sample); math.Abs(got-want) > 1e-3*want {
+		if got := uniformity(sample); testenv.Differs(got, want, 1e-3*want) {
 			t.Errorf("at %v the p-value is %v, want %v", x, got, want)
 		}
 	}

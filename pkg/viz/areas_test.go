@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/sae"
 )
@@ -47,7 +48,7 @@ func TestMapColoursEachArea(t *testing.T) {
 	data := tableOf(t, frame.Texts("area", []string{"island", "ring", "lost"}), frame.Numbers("mean", []float64{10, 2, 5}))
 	f := Map([]byte(squares), data, "area", "mean")
 	expectWritten(t, f, "mean by name", "under 3", "10 or more", "no value", `No outline for 1 area: "lost"`)
-	if aspect := f.panels[0].aspect; math.Abs(aspect-2) > 1e-9 {
+	if aspect := f.panels[0].aspect; testenv.Differs(aspect, 2, 1e-9) {
 		t.Errorf("at 60° north a degree of latitude is %g of longitude, want 2", aspect)
 	}
 	ring := shapesOf(t, f, func(s shape) bool { return s.width == 0 && len(s.outlines) == 2 })

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -18,7 +18,7 @@ import (
 // allows for weights. Above 3,000 points a panel shows a sample that keeps the
 // extremes, and says so.
 func Diagnostics(fit *lmm.Fit) *Figure {
-	inner := (*core.Fit)(fit)
+	inner := (*linear.Fit)(fit)
 	if !inner.Valid() {
 		return failed("there is no fit to draw; make one with Model.Fit, and check its error")
 	}

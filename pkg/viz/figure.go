@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/postsel-go/postsel/internal/atomicfile"
+	"github.com/postsel-go/postsel/internal/sys/atomicfile"
 )
 
 // Figure is a picture with one or several panels. It never changes, and is safe

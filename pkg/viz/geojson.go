@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // geoShape is a feature of a GeoJSON file (RFC 7946).

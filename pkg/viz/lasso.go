@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/plot"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
 
@@ -24,7 +24,7 @@ func LassoPath(chosen *selection.Selection) *Figure {
 	if len(path.Penalties) == 0 {
 		return failed("the lasso had no term to penalise, so it has no path; add candidates to the formula, or keep fewer")
 	}
-	f := newFigure("Lasso path", (*core.Model)(chosen.Model).Label())
+	f := newFigure("Lasso path", (*linear.Model)(chosen.Model).Label())
 	selected := chosen.Terms()
 	f.subtitle = render.Count(len(selected), "term") + " selected at penalty " + render.Number(path.Penalty)
 	p := f.newPanel("Penalty (log scale, falling)", "Standardised coefficient")

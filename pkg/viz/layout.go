@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/postsel-go/postsel/internal/parallel"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 )
 
 const (

@@ -10,22 +10,22 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/render"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
 // drawnSmooth is a smooth term, with the data that it was fitted to.
 type drawnSmooth struct {
-	core.FittedSmooth
+	linear.FittedSmooth
 	name string
 	data [][]float64
 }
 
 // readSmooth finds a term with so many variables, and starts its figure.
 func readSmooth(fit *lmm.Fit, term string, variables int) (*Figure, *drawnSmooth, error) {
-	inner := (*core.Fit)(fit)
+	inner := (*linear.Fit)(fit)
 	if !inner.Valid() {
 		return nil, nil, errors.New("there is no fit to draw; make one with Model.Fit, or take a result's Fit")
 	}

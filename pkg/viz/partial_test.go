@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
@@ -59,7 +59,7 @@ func TestSurfaceIsTheFitsAndStopsWithTheData(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	heights, _ := s.heights((*core.Fit)(fit))
+	heights, _ := s.heights((*linear.Fit)(fit))
 	const i, j = 170, 30
 	table, _ := fit.PartialEffect("te(a, b)", []float64{s.along(0, (i+0.5)/surfaceCells)}, []float64{s.along(1, (j+0.5)/surfaceCells)})
 	if want, _ := table.Column("estimate"); !(math.Abs(heights[j*surfaceCells+i]-want.Float(0)) < 1e-3) {

@@ -5,7 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/postsel-go/postsel/internal/seeded"
+	"github.com/postsel-go/postsel/internal/dev/testenv"
+	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
@@ -50,7 +51,7 @@ func TestDiagnostics(t *testing.T) {
 	}
 	f := Diagnostics(fit)
 	expectWritten(t, f, "Simulated data", "against fitted", "Scale and location", "Q-Q: residuals", "(Intercept) | id", "Q-Q: time | id", "all 3499 rows")
-	if want := slices.Max(fit.Residuals()) / fit.Sigma(); math.Abs(f.panels[2].y.max-want) > 1e-9 {
+	if want := slices.Max(fit.Residuals()) / fit.Sigma(); testenv.Differs(f.panels[2].y.max, want, 1e-9) {
 		t.Errorf("the Q-Q plot reaches %g, and the residuals %g", f.panels[2].y.max, want)
 	}
 }

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/study"
 )
 

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/postsel-go/postsel/internal/core"
-	"github.com/postsel-go/postsel/internal/design"
-	"github.com/postsel-go/postsel/internal/suggest"
+	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
@@ -31,7 +31,7 @@ func SelectionRegions(region *postsel.Region, x, y string) *Figure {
 		return failed("%w", err)
 	}
 	names := region.Coefficients
-	i, j := core.Match(x, names), core.Match(y, names)
+	i, j := linear.Match(x, names), linear.Match(y, names)
 	switch {
 	case i < 0:
 		return failed("the region has no coefficient %q; %s", x, suggest.Hint(x, names))

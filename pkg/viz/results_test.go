@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate"
 
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
@@ -43,7 +44,7 @@ func TestForestScalesTermsApartAndAlignsZero(t *testing.T) {
 		t.Fatalf("%d zero lines", len(zeros))
 	}
 	for _, zero := range zeros {
-		if gap := zero.outlines[0].points[0].X - zeros[0].outlines[0].points[0].X; math.Abs(float64(gap)) > 1e-6 {
+		if gap := zero.outlines[0].points[0].X - zeros[0].outlines[0].points[0].X; testenv.Differs(float64(gap), 0, 1e-6) {
 			t.Errorf("a zero line is %g points off", gap)
 		}
 	}
@@ -95,7 +96,7 @@ func TestDrawnTruncatedDensityHasAreaOne(t *testing.T) {
 		law := nullLaw{se: 0.1, set: []postsel.Range{piece}}
 		law.logMass = law.logMassOf(piece)
 		xs, ys := law.trace(view{xMin: -0.4, xMax: 4}, piece, func(d float64) float64 { return math.Exp(d - law.logMass) })
-		if area := integrate.Trapezoidal(xs, ys); math.Abs(area-1) > 0.02 {
+		if area := integrate.Trapezoidal(xs, ys); testenv.Differs(area, 1, 0.02) {
 			t.Errorf("beyond %g standard errors the area is %g", edge, area)
 		}
 	}

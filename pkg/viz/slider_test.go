@@ -2,11 +2,12 @@ package viz
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/postsel-go/postsel/internal/dev/testenv"
 )
 
 func madeUpSlider() Slider {
@@ -57,7 +58,7 @@ func TestSliderAxesStandStill(t *testing.T) {
 	if ranges(figures[0]) != ranges(figures[2]) {
 		t.Errorf("the axes move from\n%s to\n%s", ranges(figures[0]), ranges(figures[2]))
 	}
-	if x, w := figures[0][1].panels[0].x, figures[0][1].panels[1].x; math.Abs(x.min/x.max-w.min/w.max) > 1e-9 {
+	if x, w := figures[0][1].panels[0].x, figures[0][1].panels[1].x; testenv.Differs(x.min/x.max, w.min/w.max, 1e-9) {
 		t.Error("the forest plot's zeros no longer line up")
 	}
 	s.FreeAxes = true

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/postsel-go/postsel/internal/core"
+	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -26,7 +26,7 @@ func Surface(fit *lmm.Fit, term string) *Figure {
 	if err != nil {
 		return &Figure{err: err}
 	}
-	heights, err := s.heights((*core.Fit)(fit))
+	heights, err := s.heights((*linear.Fit)(fit))
 	if err != nil {
 		return &Figure{err: err}
 	}
@@ -85,7 +85,7 @@ func (s *drawnSmooth) along(variable int, share float64) float64 {
 }
 
 // heights returns the surface at the middle of each cell, the first variable changing fastest.
-func (s *drawnSmooth) heights(fit *core.Fit) ([]float64, error) {
+func (s *drawnSmooth) heights(fit *linear.Fit) ([]float64, error) {
 	var nodes [surfaceNodes][surfaceNodes]float64
 	estimates := fit.Estimates()
 	for n := range surfaceNodes * surfaceNodes {

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"github.com/postsel-go/postsel/internal/render"
-	"github.com/postsel-go/postsel/internal/truncnorm"
+	"github.com/postsel-go/postsel/internal/infer/truncnorm"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 

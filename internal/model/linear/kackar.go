@@ -1,0 +1,23 @@
+package linear
+
+import "github.com/postsel-go/postsel/internal/model/mixed"
+
+// G3 returns a function that gives the variance which estimating θ adds to the
+// EBLUP of k'β + m'u: its gradient in θ, squared in θ's covariance (Kackar and
+// Harville 1984). That covariance is twice the criterion's inverse Hessian.
+func (f *Fit) G3() func(k Contrast, m []mixed.Loading) float64 {
+	pairs, steps := f.model.response.gram.Nudged(&f.solved.spec, f.solved.Solution)
+	predictors := make([][2]*Predictor, len(pairs))
+	for i, pair := range pairs {
+		predictors[i] = [2]*Predictor{f.at(pair[0]).Predictor(), f.at(pair[1]).Predictor()}
+	}
+	return func(k Contrast, m []mixed.Loading) (sum float64) {
+		for i, pair := range predictors {
+			before, _, _ := pair[0].Predict(k, m)
+			after, _, _ := pair[1].Predict(k, m)
+			slope := (after - before) / (2 * steps[i])
+			sum += 2 * slope * slope
+		}
+		return sum
+	}
+}

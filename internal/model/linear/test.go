@@ -1,0 +1,158 @@
+package linear
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel-go/postsel/internal/model/mixed"
+)
+
+// Wald is an estimate with its standard error and Satterthwaite's degrees of freedom.
+type Wald struct{ Estimate, SE, DF float64 }
+
+// Wald estimates k'β.
+func (f *Fit) Wald(k Contrast) Wald {
+	return Wald{f.Estimate(k), math.Sqrt(f.Covariance(k, k)), f.df(k)}
+}
+
+// P returns the two-sided p-value of the t test against zero.
+func (w Wald) P() float64 {
+	t := w.Estimate / w.SE
+	return FTail(t*t, 1, w.DF)
+}
+
+// Limits returns the t interval at the given level.
+func (w Wald) Limits(level float64) (lower, upper float64) {
+	half := -w.SE * tQuantile((1-level)/2, w.DF)
+	return w.Estimate - half, w.Estimate + half
+}
+
+// Test is the F test that all of a term's coefficients are zero.
+type Test struct{ F, DF1, DF2, P float64 }
+
+// termTest is the part of a term's test that does not change along a line.
+type termTest struct {
+	DF1, DF2 float64
+	// contrasts span the term. Their estimates are independent, with variance one.
+	contrasts []Contrast
+}
+
+// Test tests a term of the model, given all the others.
+func (f *Fit) Test(term int) Test {
+	test := f.statistic(term)
+	test.P = FTail(test.F, test.DF1, test.DF2)
+	return test
+}
+
+// Weakest returns the term with the largest p-value, and its test. The
+// statistic breaks the ties of p-values that underflow. Most p-values are not
+// computed: for a t statistic, the square of the normal one with the same
+// p-value lies between (df − ½) log(1 + t²/df) and df log(1 + t²/df) (Wallace,
+// "Bounds on normal approximations to Student's and the chi-square distributions").
+func (f *Fit) Weakest(terms []int) (weakest int, test Test) {
+	var room [16]Test
+	tests, bound := room[:0], math.Inf(1)
+	for _, term := range terms {
+		t := f.statistic(term)
+		if t.DF1 == 1 && t.DF2 >= 1 { // P holds the lower bound for now
+			size := math.Log1p(t.F / t.DF2)
+			t.P, bound = (t.DF2-0.5)*size, min(bound, t.DF2*size)
+		}
+		tests = append(tests, t)
+	}
+	test.P = -1
+	for i, t := range tests {
+		if t.P > bound {
+			continue
+		}
+		if t.P = FTail(t.F, t.DF1, t.DF2); t.P > test.P || t.P == test.P && t.F < test.F {
+			weakest, test = terms[i], t
+		}
+	}
+	return weakest, test
+}
+
+// statistic returns a term's test without its p-value.
+func (f *Fit) statistic(term int) Test {
+	t := &f.model.basis.terms[term]
+	if t.Smooth != nil {
+		return f.Smooth(term).statistic()
+	}
+	if len(t.columns) == 1 && f.solved.strata == nil {
+		var room [4]mixed.Part
+		k := f.coefficient(room[:0], f.solved.place[t.columns[0]])
+		estimate := f.Estimate(k)
+		return Test{F: estimate * estimate / f.Covariance(k, k), DF1: 1, DF2: f.solved.DF(k)}
+	}
+	known := f.solved.tests[term].Load()
+	if known == nil {
+		known = f.newTest(term)
+		f.solved.tests[term].Store(known)
+	}
+	test := Test{DF1: known.DF1, DF2: known.DF2}
+	for _, k := range known.contrasts {
+		estimate := f.Estimate(k)
+		test.F += estimate * estimate / test.DF1
+	}
+	return test
+}
+
+// newTest splits a term into independent t tests and matches the mean of their
+// squares to an F distribution (Fai and Cornelius 1996, as in Kuznetsova,
+// Brockhoff and Christensen, "lmerTest package", section 2.1).
+func (f *Fit) newTest(term int) *termTest {
+	columns := f.model.basis.terms[term].columns
+	t := &termTest{contrasts: make([]Contrast, len(columns))}
+	for i, j := range columns {
+		t.contrasts[i] = f.Coefficient(f.solved.place[j])
+	}
+	if len(columns) > 1 {
+		t.contrasts = f.principal(t.contrasts)
+	}
+	// With E = Σ ν/(ν − 2) = q + excess, the denominator has 2E/(E − q) degrees of freedom.
+	excess, least := 0.0, math.Inf(1)
+	for _, k := range t.contrasts {
+		se := math.Sqrt(f.Covariance(k, k))
+		for i := range k {
+			k[i].Weight /= se
+		}
+		df := f.df(k)
+		excess, least = excess+2/(df-2), min(least, df)
+	}
+	t.DF1, t.DF2 = float64(len(columns)), least
+	if least > 2 && len(columns) > 1 {
+		t.DF2 = 2 + 2*t.DF1/excess
+	} else if len(columns) > 1 {
+		t.DF2 = 2
+	}
+	return t
+}
+
+// eigen returns the ascending eigenvalues and the eigenvectors of a finite symmetric matrix.
+func eigen(a *mat.SymDense) ([]float64, *mat.Dense) {
+	var decomposition mat.EigenSym
+	var vectors mat.Dense
+	decomposition.Factorize(a, true)
+	decomposition.VectorsTo(&vectors)
+	return decomposition.Values(nil), &vectors
+}
+
+// principal rotates contrasts to the eigenvectors of their covariance.
+func (f *Fit) principal(contrasts []Contrast) []Contrast {
+	q := len(contrasts)
+	cov := mat.NewSymDense(q, nil)
+	for i, a := range contrasts {
+		for j, b := range contrasts[:i+1] {
+			cov.SetSym(i, j, f.Covariance(a, b))
+		}
+	}
+	_, vectors := eigen(cov)
+	rotated := make([]Contrast, q)
+	for m := range rotated {
+		for i, k := range contrasts {
+			rotated[m] = rotated[m].Plus(vectors.At(i, m), k)
+		}
+	}
+	return rotated
+}

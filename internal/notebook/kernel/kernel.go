@@ -1,0 +1,139 @@
+package kernel
+
+import (
+	"cmp"
+	"context"
+	"log"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/postsel-go/postsel/internal/notebook/display"
+	"github.com/postsel-go/postsel/internal/notebook/host"
+	"github.com/postsel-go/postsel/internal/notebook/jupyter"
+	"github.com/postsel-go/postsel/internal/notebook/repl"
+)
+
+// Run serves the front ends named in a connection file, until one asks for a
+// shutdown, Jupyter dies or ctx ends. Meanwhile it owns os.Stdout, os.Stderr
+// and the interrupt signal.
+func Run(ctx context.Context, connectionFile string) error {
+	connection, err := jupyter.ReadConnection(connectionFile)
+	if err != nil {
+		return err
+	}
+	session, err := repl.New()
+	if err != nil {
+		return err
+	}
+	k := &kernel{session: session, page: &page{}, context: &cellContext{}}
+	k.context.renew(k.page.newBar)
+	logger := log.New(os.Stderr, "postsel kernel: ", 0)
+
+	interrupts := make(chan os.Signal, 1)
+	signal.Notify(interrupts, os.Interrupt)
+	defer signal.Stop(interrupts)
+	server, err := jupyter.Listen(connection, k, logger)
+	if err != nil {
+		return err
+	}
+	restore, err := k.page.capture()
+	if err != nil {
+		return err
+	}
+	defer restore()
+	host.Set(k)
+	defer host.Set(nil)
+
+	ctx, stop := signal.NotifyContext(ctx, syscall.SIGTERM)
+	defer stop()
+	go watchParent(ctx, stop)
+	go func() {
+		for {
+			select {
+			case <-interrupts:
+				server.Interrupt()
+			case <-ctx.Done():
+				return
+			}
+		}
+	}()
+	server.Serve(ctx)
+	return nil
+}
+
+// kernel is a jupyter.Handler, and the host of package nb.
+type kernel struct {
+	session *repl.Session
+	page    *page
+	context *cellContext
+}
+
+func (k *kernel) Info() jupyter.Info {
+	var version string
+	if info, ok := debug.ReadBuildInfo(); ok {
+		version = info.Main.Version
+	}
+	return jupyter.Info{
+		Implementation: "postsel", Version: cmp.Or(version, "(devel)"),
+		Banner: "Go, with postsel's packages compiled in. %help says more.",
+		Language: jupyter.Language{
+			Name: "go", Version: strings.TrimPrefix(runtime.Version(), "go"), MIMEType: "text/x-go",
+			FileExtension: ".go", PygmentsLexer: "go", CodeMirrorMode: "go",
+		},
+	}
+}
+
+func (k *kernel) Context() context.Context { return k.context }
+
+func (k *kernel) Show(value any) func(any) {
+	id := k.page.show(display.Auto(value))
+	return func(value any) { k.page.update(id, display.Auto(value)) }
+}
+
+func (k *kernel) Execute(ctx context.Context, cell jupyter.Cell) *jupyter.Error {
+	k.page.begin(cell.Out)
+	defer k.page.end()
+	return k.run(ctx, cellLabel(cell.Count), cell.Code, cellOutput{k.page, k.page.result})
+}
+
+func (k *kernel) Evaluate(ctx context.Context, expression string) (jupyter.Data, *jupyter.Error) {
+	results := make(chan display.Data, 1)
+	failure := k.run(ctx, "the expression", expression, cellOutput{k.page, func(d display.Data) { results <- d }})
+	select {
+	case data := <-results:
+		return jupyter.Data(data), failure
+	default:
+		return jupyter.Data{}, failure
+	}
+}
+
+func (k *kernel) run(ctx context.Context, label, code string, out repl.Output) *jupyter.Error {
+	cancel := k.context.renew(k.page.newBar)
+	stop := context.AfterFunc(ctx, cancel)
+	failure := k.session.Run(ctx, label, code, out)
+	if !stop() {
+		cancel() // AfterFunc's goroutine could come too late for the next cell's renew
+	}
+	if failure == nil {
+		return nil
+	}
+	const red, plain = "\x1b[1;31m", "\x1b[0m"
+	headline := red + failure.Kind + plain + ": " + failure.Message
+	return &jupyter.Error{Name: failure.Kind, Value: failure.Message, Traceback: append([]string{headline}, failure.Details...)}
+}
+
+func (k *kernel) Complete(code string, cursor int) (matches []string, start, end int) {
+	defer func() { _ = recover() }() // half-written code must not cost the user the kernel
+	return k.session.Complete(code, cursor)
+}
+
+func (k *kernel) Inspect(code string, cursor int) string {
+	defer func() { _ = recover() }() // as in Complete
+	return k.session.Inspect(code, cursor)
+}
+
+func (k *kernel) IsComplete(code string) string { return repl.IsComplete(code) }

@@ -1,0 +1,103 @@
+package render
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/postsel-go/postsel/internal/sys/atomicfile"
+)
+
+// Exporter writes one value in the formats in which it can leave a notebook.
+type Exporter struct {
+	// Err is set if there is no value to export.
+	Err error
+	// Page gives the rounded tables of Markdown and LaTeX.
+	Page func() Page
+	// CSV and JSON keep every digit. CSV is nil for a value that is not a table.
+	CSV  func(io.Writer) error
+	JSON json.Marshaler
+}
+
+// Export returns the value in the named format, which may also be a file's extension.
+func (e Exporter) Export(format string) (string, error) {
+	if e.Err != nil {
+		return "", e.Err
+	}
+	write := e.writer(format)
+	if write == nil {
+		return "", fmt.Errorf("cannot export as %q; choose from %s", format, e.offered("csv, ", "json, markdown, latex, text"))
+	}
+	var b strings.Builder
+	if err := write(&b); err != nil {
+		return "", err
+	}
+	return b.String(), nil
+}
+
+// Save writes the value in the format that the path's extension names.
+func (e Exporter) Save(path string) error {
+	if e.Err != nil {
+		return e.Err
+	}
+	write := e.writer(filepath.Ext(path))
+	if write == nil {
+		return fmt.Errorf("cannot save as %q; end the name in %s", path, e.offered(".csv, ", ".json, .md, .tex or .txt"))
+	}
+	return atomicfile.Write(path, write)
+}
+
+func (e Exporter) offered(csv, others string) string {
+	if e.CSV == nil {
+		return others
+	}
+	return csv + others
+}
+
+// writer returns nil for a format that is not on offer.
+func (e Exporter) writer(format string) func(io.Writer) error {
+	laidOut := func(layout func(Page) string) func(io.Writer) error {
+		return func(w io.Writer) error {
+			_, err := fmt.Fprintln(w, layout(e.Page()))
+			return err
+		}
+	}
+	switch strings.ToLower(strings.TrimPrefix(format, ".")) {
+	case "csv":
+		return e.CSV
+	case "json":
+		return func(w io.Writer) error { return WriteJSON(w, e.JSON) }
+	case "markdown", "md":
+		return laidOut(Page.Markdown)
+	case "latex", "tex":
+		return laidOut(Page.LaTeX)
+	case "text", "txt":
+		return laidOut(Page.Text)
+	}
+	return nil
+}
+
+// WriteJSON writes a value, indented.
+func WriteJSON(w io.Writer, value json.Marshaler) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+// CSVOf returns Exporter.CSV for a value that can make a frame.
+func CSVOf[F interface{ Export(string) (string, error) }](frame func() (F, error)) func(io.Writer) error {
+	return func(w io.Writer) error {
+		table, err := frame()
+		if err != nil {
+			return err
+		}
+		text, err := table.Export("csv")
+		if err == nil {
+			_, err = io.WriteString(w, text)
+		}
+		return err
+	}
+}
