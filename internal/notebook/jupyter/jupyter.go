@@ -1,13 +1,6 @@
 package jupyter
 
-import (
-	"context"
-	"encoding/json"
-	"fmt"
-	"net"
-	"os"
-	"strconv"
-)
+import "context"
 
 // Handler is a language. All methods but Info are called one at a time. Positions
 // in code are byte offsets.
@@ -79,45 +72,4 @@ func (e *Error) reply() object {
 	content := e.content()
 	content["status"] = "error"
 	return content
-}
-
-// Connection is the content of a connection file.
-type Connection struct {
-	Transport       string `json:"transport"`
-	IP              string `json:"ip"`
-	ShellPort       int    `json:"shell_port"`
-	ControlPort     int    `json:"control_port"`
-	IOPubPort       int    `json:"iopub_port"`
-	StdinPort       int    `json:"stdin_port"`
-	HeartbeatPort   int    `json:"hb_port"`
-	Key             string `json:"key"`
-	SignatureScheme string `json:"signature_scheme"`
-}
-
-// ReadConnection reads the file that Jupyter passes to a kernel.
-func ReadConnection(path string) (Connection, error) {
-	var c Connection
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return c, fmt.Errorf("cannot read the connection file, which Jupyter writes when it starts a kernel: %w", err)
-	}
-	if err := json.Unmarshal(text, &c); err != nil {
-		return c, fmt.Errorf("%s is not a Jupyter connection file: %w", path, err)
-	}
-	switch {
-	case c.IP == "" || c.ShellPort == 0:
-		return c, fmt.Errorf("%s is not a Jupyter connection file: it has no ip or no shell_port", path)
-	case c.Transport != "tcp" && c.Transport != "ipc":
-		return c, fmt.Errorf("%s asks for the transport %q: use tcp or ipc", path, c.Transport)
-	case c.Key != "" && c.SignatureScheme != "hmac-sha256":
-		return c, fmt.Errorf("%s asks for the signature scheme %q: use hmac-sha256", path, c.SignatureScheme)
-	}
-	return c, nil
-}
-
-func (c Connection) endpoint(port int) string {
-	if c.Transport == "ipc" {
-		return fmt.Sprintf("ipc://%s-%d", c.IP, port)
-	}
-	return "tcp://" + net.JoinHostPort(c.IP, strconv.Itoa(port))
 }

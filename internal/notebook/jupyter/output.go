@@ -6,7 +6,7 @@ import "sync"
 // use, and stays usable after the cell has ended.
 type Output struct {
 	server  *Server
-	request *message
+	request *Message
 	count   int
 	silent  bool
 

@@ -25,18 +25,18 @@ type request struct {
 	historyQuery
 }
 
-func parse(m *message) (request, error) {
+func parse(m *Message) (request, error) {
 	r := request{StoreHistory: true, StopOnError: true}
-	err := json.Unmarshal(m.content, &r)
+	err := json.Unmarshal(m.Content, &r)
 	return r, err
 }
 
-func (s *Server) serveShell(ctx context.Context, requests <-chan *message) {
+func (s *Server) serveShell(ctx context.Context) {
 	doomed := 0 // requests that were waiting when a cell failed
-	for m := range requests {
+	for m := s.shell.next(ctx); m != nil; m = s.shell.next(ctx) {
 		abort := doomed > 0
 		doomed = max(doomed-1, 0)
-		s.handle(s.shell, m, func() object {
+		s.handle(m, func() object {
 			if m.kind != "execute_request" {
 				return s.answerShell(m)
 			}
@@ -52,7 +52,7 @@ func (s *Server) serveShell(ctx context.Context, requests <-chan *message) {
 			// sent in answer to the failure does run.
 			if reply["status"] == "error" && r.StopOnError && !r.Silent {
 				time.Sleep(abortWindow)
-				doomed = len(requests)
+				doomed = len(s.shell.pending())
 			}
 			return reply
 		})
@@ -63,7 +63,7 @@ func badRequest(err error) object {
 	return (&Error{Name: "BadRequest", Value: err.Error()}).reply()
 }
 
-func (s *Server) execute(ctx context.Context, m *message, r request) object {
+func (s *Server) execute(ctx context.Context, m *Message, r request) object {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	s.mu.Lock()
@@ -99,7 +99,7 @@ func (s *Server) execute(ctx context.Context, m *message, r request) object {
 	return object{"status": "ok", "execution_count": s.count, "payload": []object{}, "user_expressions": values}
 }
 
-func (s *Server) answerShell(m *message) object {
+func (s *Server) answerShell(m *Message) object {
 	r, err := parse(m)
 	var answer func() object
 	switch m.kind {
@@ -129,7 +129,7 @@ func (s *Server) answerShell(m *message) object {
 }
 
 // answerControl answers the requests that may arrive while a cell runs.
-func (s *Server) answerControl(m *message) object {
+func (s *Server) answerControl(m *Message) object {
 	switch m.kind {
 	case "kernel_info_request":
 		info := s.handler.Info()

@@ -64,7 +64,7 @@ func connect(t *testing.T) *client {
 		defer close(c.served)
 		server.Serve(ctx)
 	}()
-	for ours, theirs := range map[zmq4.Socket]zmq4.Socket{c.shell: server.shell, c.control: server.control, c.iopub: server.iopub, c.heartbeat: server.heartbeat} {
+	for ours, theirs := range map[zmq4.Socket]zmq4.Socket{c.shell: server.sockets[shellChannel], c.control: server.sockets[controlChannel], c.iopub: server.sockets[iopubChannel], c.heartbeat: server.sockets["heartbeat"]} {
 		c.must(ours.Dial(connection.endpoint(theirs.Addr().(*net.TCPAddr).Port)))
 		t.Cleanup(func() { _ = ours.Close() })
 	}
@@ -81,8 +81,9 @@ func (c *client) must(err error) {
 
 func (c *client) send(socket zmq4.Socket, kind string, content object) [][]byte {
 	c.Helper()
-	frames, err := c.codec.encode(nil, nil, kind, content)
+	m, err := compose("client", nil, kind, content)
 	c.must(err)
+	frames := c.codec.encode(m)
 	c.must(socket.Send(zmq4.NewMsgFrom(frames...)))
 	return frames
 }
@@ -94,8 +95,10 @@ func (c *client) next(socket zmq4.Socket) (kind string, content object, parent s
 	c.must(err)
 	m, err := c.codec.decode(raw.Frames)
 	c.must(err)
-	c.must(json.Unmarshal(m.content, &content))
-	return m.kind, content, string(raw.Frames[len(m.route)+3])
+	var h header
+	c.must(json.Unmarshal(m.Header, &h))
+	c.must(json.Unmarshal(m.Content, &content))
+	return h.Type, content, string(m.Parent)
 }
 
 func (c *client) expect(socket zmq4.Socket, kind string, want object) {
@@ -151,9 +154,9 @@ func TestMessagesThatFailTheCheckAreDropped(t *testing.T) {
 	c.expect(c.shell, "execute_reply", object{"execution_count": 1.0})
 	bad := [][][]byte{good, good[:3], {[]byte("noise")}}
 	for _, key := range []string{"another", ""} {
-		frames, err := newCodec(key).encode(nil, nil, "execute_request", object{"code": "unsigned"})
+		m, err := compose("client", nil, "execute_request", object{"code": "unsigned"})
 		c.must(err)
-		bad = append(bad, frames)
+		bad = append(bad, newCodec(key).encode(m))
 	}
 	altered := slices.Clone(good)
 	altered[5] = []byte(`{"code": "altered"}`)

@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"html"
+	"runtime"
 	"slices"
 	"time"
 
@@ -35,6 +36,9 @@ func (p *page) newBar() func(progress.State) {
 	b.timer = time.AfterFunc(barDelay, func() { p.drawBar(b) })
 	p.bars = append(p.bars, b)
 	return func(state progress.State) {
+		if runtime.GOOS == "js" {
+			runtime.Gosched() // WebAssembly has no preemption, so the timer would never fire
+		}
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		if b.state = state; state.Finished {

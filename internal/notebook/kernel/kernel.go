@@ -3,13 +3,9 @@ package kernel
 import (
 	"cmp"
 	"context"
-	"log"
-	"os"
-	"os/signal"
 	"runtime"
 	"runtime/debug"
 	"strings"
-	"syscall"
 
 	"github.com/postsel-go/postsel/internal/notebook/display"
 	"github.com/postsel-go/postsel/internal/notebook/host"
@@ -17,52 +13,23 @@ import (
 	"github.com/postsel-go/postsel/internal/notebook/repl"
 )
 
-// Run serves the front ends named in a connection file, until one asks for a
-// shutdown, Jupyter dies or ctx ends. Meanwhile it owns os.Stdout, os.Stderr
-// and the interrupt signal.
-func Run(ctx context.Context, connectionFile string) error {
-	connection, err := jupyter.ReadConnection(connectionFile)
-	if err != nil {
-		return err
-	}
+// start returns a kernel that owns os.Stdout, os.Stderr and package nb until stop is called.
+func start() (k *kernel, stop func(), err error) {
 	session, err := repl.New()
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	k := &kernel{session: session, page: &page{}, context: &cellContext{}}
+	k = &kernel{session: session, page: &page{}, context: &cellContext{}}
 	k.context.renew(k.page.newBar)
-	logger := log.New(os.Stderr, "postsel kernel: ", 0)
-
-	interrupts := make(chan os.Signal, 1)
-	signal.Notify(interrupts, os.Interrupt)
-	defer signal.Stop(interrupts)
-	server, err := jupyter.Listen(connection, k, logger)
-	if err != nil {
-		return err
-	}
 	restore, err := k.page.capture()
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	defer restore()
 	host.Set(k)
-	defer host.Set(nil)
-
-	ctx, stop := signal.NotifyContext(ctx, syscall.SIGTERM)
-	defer stop()
-	go watchParent(ctx, stop)
-	go func() {
-		for {
-			select {
-			case <-interrupts:
-				server.Interrupt()
-			case <-ctx.Done():
-				return
-			}
-		}
-	}()
-	server.Serve(ctx)
-	return nil
+	return k, func() {
+		host.Set(nil)
+		restore()
+	}, nil
 }
 
 // kernel is a jupyter.Handler, and the host of package nb.

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"time"
+	"unicode/utf8"
 
 	"github.com/postsel-go/postsel/internal/notebook/display"
 	"github.com/postsel-go/postsel/internal/notebook/jupyter"
@@ -13,6 +15,20 @@ import (
 // mostPrinted is the most text that one cell may print. An endless loop would
 // otherwise fill the browser's memory before anyone could stop it.
 const mostPrinted = 2 << 20
+
+// batchTime is how long printed text may wait for more. Jupyter's server drops
+// the output of a kernel that sends too many messages.
+const batchTime = 50 * time.Millisecond
+
+// wholeCharacters returns the length of text without a last character that has arrived in part.
+func wholeCharacters(text []byte) int {
+	for at := len(text) - 1; at >= 0 && at > len(text)-utf8.UTFMax; at-- {
+		if utf8.RuneStart(text[at]) && !utf8.FullRune(text[at:]) {
+			return at
+		}
+	}
+	return len(text)
+}
 
 // page is the output of the latest cell. What goroutines show after a cell
 // has ended goes there too.

@@ -1,3 +1,5 @@
+//go:build !js
+
 package kernel
 
 import (
@@ -7,12 +9,11 @@ import (
 	"os"
 	"sync"
 	"time"
-	"unicode/utf8"
 )
 
-// batchTime is how long printed text may wait for more. Jupyter's server drops
-// the output of a kernel that sends too many messages.
-const batchTime = 50 * time.Millisecond
+// newLogger returns the log for trouble that no cell is to blame for. It must
+// be called before capture.
+func newLogger() *log.Logger { return log.New(os.Stderr, "postsel kernel: ", 0) }
 
 // stream carries what is written to a pipe to the page.
 type stream struct {
@@ -106,12 +107,7 @@ func (s *stream) whole(text []byte) int {
 	if at := bytes.LastIndexByte(text, s.marker[0]); at >= 0 && bytes.HasPrefix(s.marker, text[at:]) {
 		return at
 	}
-	for at := len(text) - 1; at >= 0 && at > len(text)-utf8.UTFMax; at-- {
-		if utf8.RuneStart(text[at]) && !utf8.FullRune(text[at:]) {
-			return at
-		}
-	}
-	return len(text)
+	return wholeCharacters(text)
 }
 
 // flush returns once all that has been written is on the page.
