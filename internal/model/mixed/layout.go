@@ -155,6 +155,17 @@ func (b *block) standardise(l *layout, raw [][]float64) int {
 	return k
 }
 
+// Standardise returns a block's columns times an upper-triangular transform, such
+// that Σ w z z' = levels × I. It stops before the first redundant column.
+func Standardise(raw [][]float64, weights []float64, levels int) (z [][]float64, transform []float64) {
+	b := block{factor: &factor{levels: levels}, k: len(raw)}
+	for _, column := range raw {
+		z = append(z, slices.Clone(column))
+	}
+	b.standardise(&layout{weights: weights}, z)
+	return b.z, b.transform
+}
+
 // effect returns the number of the block's first effect at a level.
 func (b *block) effect(level int) int { return b.start + level*b.width + b.offset }
 

@@ -200,23 +200,11 @@ func (s *search) alongStep(ctx context.Context, length, slope float64) (float64,
 
 // update is BFGS's update of the inverse Hessian after the move from here to trial.
 func (s *search) update(length float64) {
-	n := len(s.step)
 	for i := range s.step {
 		s.step[i] *= length
 		s.change[i] = s.trial.slope[i] - s.here.slope[i]
 	}
-	curvature := dense.Dot(s.step, s.change)
-	if !(curvature > 0) {
-		return
-	}
-	for i := range s.product {
-		s.product[i] = dense.Dot(s.change, s.inverse[i*n:]) / curvature
-	}
-	weight := (1 + dense.Dot(s.change, s.product)) / curvature
-	for i, step := range s.step {
-		dense.AddScaled(s.inverse[i*n:], weight*step-s.product[i], s.step)
-		dense.AddScaled(s.inverse[i*n:], -step, s.product)
-	}
+	dense.UpdateBFGS(s.inverse, s.step, s.change, s.product)
 }
 
 // snap sets to exactly zero each entry of Λ that the criterion cannot tell from zero.

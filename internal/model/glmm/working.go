@@ -1,0 +1,207 @@
+package glmm
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/postsel-go/postsel/internal/numeric/dense"
+)
+
+// Working says how the covariance C of the estimates depends on the variances,
+// and how well those are known. It comes from the linear mixed model that
+// matches the likelihood at the fit, with Σ = W⁻¹ + Σₐ ψₐGₐ over the variances and
+// covariances ψ. With P its REML projection, ψ's information is half of Fₐᵦ = tr(PGₐPGᵦ).
+type Working struct {
+	// Slopes holds the derivative of C along each of some directions in ψ, in which F is the identity.
+	// So a variance v'Cv has (v'Cv)² / Σ (v' slope v)² degrees of freedom, by Satterthwaite's method.
+	Slopes [][]float64
+	// Correction is the change in C for the step F⁻¹(tr(Σ⁻¹G) − tr(PG)), which is what REML would add to ψ on average.
+	Correction []float64
+	// HatTrace is the trace of the working model's hat matrix.
+	HatTrace float64
+}
+
+// absorb returns the lower triangle of X'Σ⁻¹X = X'WX − X'WAH⁻¹A'WX, given that of
+// X'WX, and the columns of U = H⁻¹A'WX.
+func (h *precision) absorb(p *Problem, a [][]float64, weights, information []float64) (reduced []float64, u [][]float64) {
+	k, weighted, product := len(p.X), make([]float64, h.n), make([]float64, h.size)
+	reduced = slices.Clone(information)
+	for i, x := range p.X {
+		clear(product)
+		h.addTransposed(product, a, floats.MulTo(weighted, weights, x))
+		u = append(u, slices.Clone(product))
+		h.solve(u[i])
+		for j := range u {
+			reduced[i*k+j] -= dense.Dot(product, u[j])
+		}
+	}
+	return reduced, u
+}
+
+// traces holds the working model's quantities at one ψ.
+type traces struct {
+	// full is tr(Σ⁻¹Gₐ), and projected is tr(PGₐ).
+	full, projected []float64
+	// slopes is ∂C/∂ψₐ = C X'Σ⁻¹GₐΣ⁻¹X C.
+	slopes []*mat.Dense
+}
+
+// workingModel evaluates traces. ψ holds the lower triangle of each block's ΛΛ', in the order of θ.
+type workingModel struct {
+	*precision
+	problem              *Problem
+	weights, information []float64
+	a                    [][]float64
+	inverse              *covariance
+}
+
+// at uses Λ'Z'Σ⁻¹ZΛ = I − H⁻¹ and Λ'Z'Σ⁻¹X = U, so it needs a positive definite ψ.
+func (w *workingModel) at(psi []float64) (*traces, error) {
+	var theta []float64
+	lambdas := w.lambdas(psi)
+	for i, b := range w.blocks {
+		if dense.Cholesky(lambdas[i], b.k, 0) < b.k {
+			return nil, ErrNoOptimum
+		}
+		for r := range b.k {
+			theta = append(theta, lambdas[i][r*b.k:][:r+1]...)
+		}
+	}
+	if w.scale(w.a, theta); !w.factor(w.a, w.weights) {
+		return nil, ErrNoOptimum
+	}
+	w.invert(w.inverse)
+	p := len(w.problem.X)
+	root, u := w.absorb(w.problem, w.a, w.weights, w.information)
+	if dense.Cholesky(root, p, 0) < p {
+		return nil, ErrNoOptimum
+	}
+	out := &traces{}
+	for i := range w.blocks {
+		w.addBlock(out, &w.blocks[i], lambdas[i], root, u)
+	}
+	return out, nil
+}
+
+// addBlock appends the traces of one block's entries of ψ. Root is the Cholesky factor of C⁻¹.
+func (w *workingModel) addBlock(out *traces, b *block, lambda, root []float64, u [][]float64) {
+	k, p := b.k, len(u)
+	// Row j of half[r] is R⁻¹X'Σ⁻¹z, for z the column of effect r at level j. Total is Σ I − H⁻¹ over the levels.
+	half, total, own := make([]*mat.Dense, k), make([]float64, k*k), make([]float64, k*k)
+	for r := range half {
+		half[r] = mat.NewDense(b.levels, p, nil)
+	}
+	for level := range b.levels {
+		w.ofLevel(own, w.inverse, b, level)
+		for r := range k {
+			own[r*k+r]--
+		}
+		floats.Sub(total, own)
+		for j, column := range u {
+			copy(own[:k], column[b.first[level]+b.offset:])
+			dense.Backward(lambda, k, own[:k])
+			for r := range half {
+				half[r].Set(level, j, own[r])
+			}
+		}
+		for r := range half {
+			dense.Forward(root, p, half[r].RawRowView(level))
+		}
+	}
+	total = sandwich(lambda, k, total)
+	for r := range k {
+		for c := range r + 1 {
+			var product, slope mat.Dense
+			product.Mul(half[r].T(), half[c])
+			trace := total[r*k+c]
+			if slope.CloneFrom(&product); c < r {
+				slope.Add(&product, product.T())
+				trace *= 2
+			}
+			out.full, out.projected = append(out.full, trace), append(out.projected, trace-mat.Trace(&slope))
+			out.slopes = append(out.slopes, mat.NewDense(p, p, sandwich(root, p, slope.RawMatrix().Data)))
+		}
+	}
+}
+
+// sandwich returns L'⁻¹ML⁻¹, for a symmetric M and a lower-triangular L.
+func sandwich(l []float64, n int, m []float64) []float64 {
+	out, column := make([]float64, n*n), make([]float64, n)
+	for i := range n {
+		copy(column, m[i*n:])
+		dense.Backward(l, n, column)
+		for j, v := range column {
+			out[j*n+i] = v
+		}
+	}
+	for i := range n {
+		dense.Backward(l, n, out[i*n:][:n])
+	}
+	return out
+}
+
+// working finds F as minus the derivative of tr(PGₐ), by differences. A variance
+// of zero is first raised by an amount that the data cannot notice.
+func (l *layout) working(problem *Problem, weights, theta []float64) (*Working, error) {
+	p, count := len(problem.X), len(theta)
+	out := &Working{Correction: make([]float64, p*p), HatTrace: float64(p)}
+	if count == 0 || p == 0 {
+		return out, nil
+	}
+	psi, scales := make([]float64, count), make([]float64, count)
+	l.eachTheta(func(index int, _ *block, r, c int) {
+		row := func(i int) []float64 { return theta[index-c-r*(r+1)/2+i*(i+1)/2:][:i+1] }
+		scales[index] = math.Sqrt((1 + dense.Dot(row(r), row(r))) * (1 + dense.Dot(row(c), row(c))))
+		if psi[index] = dense.Dot(row(c), row(r)); r == c {
+			psi[index] += 1e-4 * scales[index]
+		}
+	})
+	w := &workingModel{l.newPrecision(), problem, weights, problem.information(weights), l.newColumns(), l.newCovariance()}
+	here, err := w.at(psi)
+	if err != nil {
+		return nil, err
+	}
+	out.HatTrace += dense.Dot(psi, here.projected)
+	const h = 1e-5
+	information := mat.NewSymDense(count, nil)
+	for a, scale := range scales {
+		moved := slices.Clone(psi)
+		moved[a] += h * scale
+		there, err := w.at(moved)
+		if err != nil {
+			return nil, err
+		}
+		for b := range a + 1 {
+			information.SetSym(a, b, (here.projected[b]-there.projected[b])/h*scales[b])
+		}
+	}
+	return out, out.diagonalise(information, scales, here)
+}
+
+// diagonalise sets Slopes and Correction, from F in the given units of ψ. It leaves out what the data do not determine.
+func (w *Working) diagonalise(information *mat.SymDense, scales []float64, here *traces) error {
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	if !eigen.Factorize(information, true) {
+		return ErrNoOptimum
+	}
+	eigen.VectorsTo(&vectors)
+	values := eigen.Values(nil)
+	for i, value := range values {
+		if !(value > 1e-6*values[len(values)-1]) {
+			continue
+		}
+		slope, step := make([]float64, len(w.Correction)), 0.0
+		for a, scale := range scales {
+			share := vectors.At(a, i) * scale / math.Sqrt(value)
+			dense.AddScaled(slope, share, here.slopes[a].RawMatrix().Data)
+			step += share * (here.full[a] - here.projected[a])
+		}
+		w.Slopes = append(w.Slopes, slope)
+		dense.AddScaled(w.Correction, step, slope)
+	}
+	return nil
+}
