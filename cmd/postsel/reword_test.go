@@ -38,7 +38,7 @@ func TestMessagesAdviseFlags(t *testing.T) {
 		{wide, small, "--select lasso --penalty 1 --tune bic", "--penalty and --tune"},
 		{wide, crossed, "--select lasso --tune cv", "--tune bic"},
 		{wide, crossed, "--method uniform-lasso", "--tune bic"},
-		{wide, small, "--select bic --method post-caic", "(--method conditional)"},
+		{wide, small, "--select bic --method post-caic", "use --method conditional or"},
 		{wide, small, "--method carve --gamma 1e9", "--gamma is"},
 		{wide, small, "--method split --fraction 0.01", "--fraction of 0.01"},
 		{wide, small, "--method post-caic --draws 3", "--draws is 3"},

@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/postsel-go/postsel/internal/report/note"
 )
 
 // The exit statuses.
@@ -66,6 +68,7 @@ func execute(ctx context.Context, root *cobra.Command, args []string) int {
 	started := false
 	onStart(root, func(cmd *cobra.Command) context.CancelFunc {
 		started = true
+		note.ForCommandLine(cmd.Name() != "kernel")
 		return cancelOnSignal(cmd)
 	})
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra reads os.Args

@@ -57,4 +57,6 @@ func (f *Fit) HatTrace() float64 { return read(f, (*linear.Fit).HatTrace) }
 func (f *Fit) Notes() []string { return note.Strings(f.Warnings()) }
 
 // Warnings returns the Notes with their kinds.
-func (f *Fit) Warnings() []frame.Warning { return read(f, (*linear.Fit).Notes) }
+func (f *Fit) Warnings() []frame.Warning {
+	return read(f, func(f *linear.Fit) []note.Note { return append(f.Notes(), f.FailedTests()...) })
+}

@@ -142,8 +142,10 @@ func (f *Fit) Tests() Tests {
 	return read(f, func(f *linear.Fit) Tests {
 		m, table := f.Model(), Tests{}
 		for term := range m.Terms().All() {
-			if m.Highest(term) {
-				t := f.Test(term)
+			if !m.Highest(term) {
+				continue
+			}
+			if t := f.Test(term); t.Err == nil { // the fit's notes name any other
 				table = append(table, Test{m.Name(term), t.F, t.DF1, t.DF2, t.P, m.Label()})
 			}
 		}

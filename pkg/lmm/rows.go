@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/predict"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
@@ -82,7 +83,7 @@ func (f *Fit) Predict(data *frame.Frame, options PredictOptions) (Prediction, er
 	if !f.inner().Valid() {
 		return Prediction{}, errNoFit
 	}
-	values, notes, err := f.inner().Predict(data, !options.FixedOnly)
+	values, notes, err := predict.Rows(f.inner(), data, !options.FixedOnly)
 	return Prediction{values, note.Strings(notes), notes, f.inner().Model().Label()}, err
 }
 

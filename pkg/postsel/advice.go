@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -39,6 +41,16 @@ type Advice struct {
 	Analysis Analysis
 	// Reasons explain the rule and the method, and Notes say what to be careful of.
 	Reasons, Notes []string
+
+	notes []note.Note
+}
+
+// Warnings returns the Notes with their kinds.
+func (a *Advice) Warnings() []frame.Warning {
+	if a == nil {
+		return nil
+	}
+	return note.Recover(a.Notes, a.notes)
 }
 
 // Advise chooses a rule and a method from the numbers of rows, groups and
@@ -62,6 +74,7 @@ func Advise(model *lmm.Model, options AdviceOptions) (*Advice, error) {
 	if candidates > 0 {
 		a.noteSmall(m)
 	}
+	a.Notes = note.Strings(a.notes)
 	return a, nil
 }
 
@@ -71,13 +84,13 @@ func (a *Advice) because(format string, args ...any) {
 
 func (a *Advice) chooseRule(m *linear.Model, candidates int, keep []string) {
 	crowded := "The full model would use up more than half of the rows"
-	if m.Roomy() {
+	if m.HasSpareRows() {
 		crowded = fmt.Sprintf("With more than %d candidates, elimination one by one is slow", mostForStepwise)
 	}
 	switch {
 	case candidates == 0:
 		a.Analysis.Rule = selection.Backward{Keep: keep}
-	case m.Roomy() && candidates <= mostForStepwise:
+	case m.HasSpareRows() && candidates <= mostForStepwise:
 		a.Analysis.Rule = selection.Backward{Keep: keep}
 		a.because("There are rows enough to fit all the terms at once, so backward elimination can judge each term beside all the others.")
 	case len(m.Smooths()) > 0:
@@ -118,12 +131,12 @@ func (a *Advice) chooseMethod(m *linear.Model, candidates, seed int) {
 // noteSmall warns of variances that are too uncertain to be treated as known.
 func (a *Advice) noteSmall(m *linear.Model) {
 	const cost = "The method treats the variances as known, so %s will be somewhat too short."
-	if left := m.Len() - m.Width(m.Terms()); m.Roomy() && left < fewestDF || m.Len() < fewestDF {
-		a.Notes = append(a.Notes, fmt.Sprintf("There are only %d observations. "+cost, m.Len(), "its intervals"))
+	if left := m.Len() - m.Width(m.Terms()); m.HasSpareRows() && left < fewestDF || m.Len() < fewestDF {
+		a.notes = append(a.notes, fewDF.New("There are only %d observations. "+cost, m.Len(), "its intervals"))
 	}
 	for _, r := range m.Design().Random {
 		if r.Name == r.Factor && len(r.Levels) < fewestDF {
-			a.Notes = append(a.Notes, fmt.Sprintf("There are only %d groups (%s). "+cost, len(r.Levels), r.Factor, "intervals that compare those groups"))
+			a.notes = append(a.notes, fewDF.New("There are only %d groups (%s). "+cost, len(r.Levels), r.Factor, "intervals that compare those groups"))
 		}
 	}
 }

@@ -5,15 +5,15 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/postsel-go/postsel/internal/infer/carve"
-	"github.com/postsel-go/postsel/internal/infer/linesearch"
+	"github.com/postsel-go/postsel/internal/infer/path"
+	"github.com/postsel-go/postsel/internal/infer/pivot"
 	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -42,6 +42,14 @@ type Carve struct {
 }
 
 func (Carve) String() string { return "carve" }
+
+func (Carve) traits() traits { return traits{name: "carve", addsG3: true} }
+
+func (c Carve) describe(w *prose.Writer, r *Result) {
+	w.Say("The rule was applied to the response plus normal noise with %g times the standard deviation of the data's own errors. "+
+		"%s confidence intervals and two-sided p-values by data carving, which uses the original response and conditions on the selection%s. %s",
+		cmp.Or(c.Gamma, 0.5), r.weReport(), w.Cite(prose.Fithian, prose.TianTaylor), plugInSentence)
+}
 
 // carving is the noise that the rule saw.
 type carving struct {
@@ -72,30 +80,20 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 	}
 	// Whoever fits the selection's model should get the data, not the noise.
 	chosen := *seen
-	clean, err := a.model().Like(modelOf(seen))
+	clean, err := a.model().WithCandidate(modelOf(seen))
 	if err != nil {
 		return nil, err
 	}
 	chosen.Model, d.Selection = (*lmm.Model)(clean), &chosen
 
-	reruns := a.reruns(w.noisy, d)
-	sets := make([]truncnorm.Set, len(d.targets))
+	t, sets := a.truncation(d, w.noisy, step), make([]truncnorm.Set, len(d.targets))
 	err = parallel.For(ctx, "Carved intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
-		if target := d.targets[i]; target.prediction != nil && target.step == nil {
-			sets[i], err = a.carvedMixed(ctx, d, reruns, i, step, w)
-			return err
-		}
-		row := &d.Intervals[i]
-		line := a.targetLine(d, reruns, i)
-		u, tau := w.along(line.Step())
-		law, odds, err := a.searchCarved(a.sameOn(ctx, d, line, row.Term), step, -row.Estimate/row.SE, u, tau)
-		if err != nil {
-			return err
-		}
-		sets[i] = law.Set
-		row.invert(odds, a.Level)
-		row.setTruncation(law.Set, row.Estimate)
-		return nil
+		sets[i], err = t.interval(ctx, i, func(_ scalar, step path.Step) (path.Path, pivot.Pivot, error) {
+			line := t.origin.Line(step)
+			u, tau := w.along(line.Step())
+			return path.Straight{Through: line}, pivot.Carved{Noise: u, Tau: tau}, nil
+		})
+		return err
 	})
 	if err != nil {
 		return nil, err
@@ -103,9 +101,10 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 	d.seed = &c.Seed
 	d.basis = fmt.Sprintf("The rule saw the response with noise added (γ = %g), and the last column is about the noisy estimate. "+
 		"Carved intervals hold given its choice. They treat the estimated variances as known.", w.gamma)
-	d.note("The selected model depends on the seed. Fix the seed in advance: trying several and reporting the best makes the intervals invalid.")
+	d.note(dependsOnSeed.New("The selected model depends on the seed.").
+		Suggest("Fix the seed in advance: trying several and reporting the best makes the intervals invalid."))
 	d.noteFewDF()
-	d.noteDeafRule(a, sets)
+	t.noteUnresponsiveRule(sets)
 	return d.Result, nil
 }
 
@@ -130,7 +129,7 @@ func (c Carve) draw(ctx context.Context, model *linear.Model) (w *carving, err e
 // are rows enough, and otherwise from those that the lasso selects. A model with
 // no terms would count their effects as noise, and drown them.
 func pilotFit(ctx context.Context, model *linear.Model) (*linear.Fit, error) {
-	if model.Roomy() {
+	if model.HasSpareRows() {
 		if fit, err := model.Fit(ctx); err == nil {
 			return fit, nil
 		}
@@ -149,34 +148,4 @@ func pilotFit(ctx context.Context, model *linear.Model) (*linear.Fit, error) {
 func (w *carving) along(c []float64) (u, tau float64) {
 	cc, cw := w.pilot.Precision(c, w.noise)
 	return cw / cc, w.gamma / math.Sqrt(cc)
-}
-
-// searchCarved finds the set of noisy estimates that give the same choice. The
-// search starts from the noisy estimate, u, in units of its standard deviation.
-// The odds are the law's, and remember the integrals that the search needed.
-func (a Analysis) searchCarved(same func(z float64) (bool, error), step, null, u, tau float64) (law carve.Law, odds truncnorm.Odds, err error) {
-	sd := math.Hypot(1, tau)
-	known := map[float64]float64{}
-	odds = func(mean float64) float64 {
-		if _, ok := known[mean]; !ok {
-			known[mean] = law.LogOdds(mean)
-		}
-		return known[mean]
-	}
-	search := linesearch.New(func(z float64) (bool, error) { return same(sd * z) }, step)
-	search.Blur, search.Trusted = tau/sd, a.ours()
-	// Settle ends with a call for the set that it returns.
-	_, err = search.Settle((null-u)/sd, 1, func(set truncnorm.Set) (float64, float64) {
-		pieces := make(truncnorm.Set, len(set))
-		for i, p := range set {
-			pieces[i] = truncnorm.Piece{From: u + sd*p.From, To: u + sd*p.To}
-		}
-		if !slices.Equal(pieces, law.Set) {
-			law = carve.Law{Set: pieces, Tau: tau}
-			clear(known)
-		}
-		lower, upper := odds.Limits(a.Level)
-		return (lower - u) / sd, (upper - u) / sd
-	})
-	return law, odds, err
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -121,27 +122,28 @@ func (c *Comparison) rows() []comparedRow {
 
 func (c *Comparison) valid() bool { return c != nil && len(c.runs) > 0 && len(c.Results) > 0 }
 
-// notes gives each note once, with the methods that it concerns unless that is all of them.
-func (c *Comparison) notes() []string {
-	var notes []string
-	concerns := map[string][]string{}
+// Warnings gives each of the results' notes once, with the methods that it concerns
+// unless that is all of them, and then the failures.
+func (c *Comparison) Warnings() []frame.Warning {
+	notes := []note.Note{}
+	if c == nil {
+		return notes
+	}
+	concerns := map[note.Note][]string{}
 	for _, run := range c.runs {
-		if run.err != nil {
-			continue
-		}
-		for _, note := range run.result.Notes {
-			if concerns[note] = append(concerns[note], run.name); len(concerns[note]) == 1 {
-				notes = append(notes, note)
+		for _, n := range run.result.Warnings() {
+			if concerns[n] = append(concerns[n], run.name); len(concerns[n]) == 1 {
+				notes = append(notes, n)
 			}
 		}
 	}
-	for i, note := range notes {
-		if len(concerns[note]) < len(c.Results) {
-			notes[i] = strings.Join(concerns[note], ", ") + ": " + note
+	for i, n := range notes {
+		if len(concerns[n]) < len(c.Results) {
+			notes[i].Text = strings.Join(concerns[n], ", ") + ": " + n.Text
 		}
 	}
 	for _, err := range c.Failures {
-		notes = append(notes, err.Error()+".")
+		notes = append(notes, methodFailed.New("%v.", err))
 	}
 	return notes
 }
@@ -151,7 +153,7 @@ func (c *Comparison) page() render.Page {
 		return render.Page{Title: "No comparison"}
 	}
 	first := c.Results[0]
-	page := render.Page{Title: "Intervals after selection, by method", Label: first.Label, Notes: c.notes()}
+	page := render.Page{Title: "Intervals after selection, by method", Label: first.Label, Notes: note.Strings(c.Warnings())}
 	for _, run := range c.runs {
 		if r := run.result; run.err == nil {
 			line := fmt.Sprintf("%s (%s", run.name, render.Percent(r.Level))
@@ -274,7 +276,8 @@ func (c Comparison) MarshalJSON() ([]byte, error) {
 		failures = append(failures, err.Error())
 	}
 	return json.Marshal(struct {
-		Results  []*Result `json:"results"`
-		Failures []string  `json:"failures"`
-	}{append([]*Result{}, c.Results...), failures})
+		Results  []*Result   `json:"results"`
+		Failures []string    `json:"failures"`
+		Warnings []note.Note `json:"warnings"`
+	}{append([]*Result{}, c.Results...), failures, c.Warnings()})
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/postsel-go/postsel/internal/infer/statistic"
 	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/model/mixed"
@@ -40,10 +41,9 @@ type point struct {
 	functional mixed.Vector
 }
 
+func (Curve) feature() *feature { return curves }
+
 func (c Curve) addTo(d *draft) error {
-	if !d.by(Conditional{}, Carve{}, Split{}, Naive{}) {
-		return fmt.Errorf("the method %s has no intervals for a curve such as %s; use postsel.Conditional{} or postsel.Carve{}", d.Method, c)
-	}
 	bases, err := d.smoothsCalled(c.Term)
 	if err != nil {
 		return err
@@ -59,7 +59,7 @@ func (c Curve) addTo(d *draft) error {
 		if line := bases[0].Inputs[0].String(); len(points[0]) == 1 && linear.Match(line, d.Selected) >= 0 {
 			why = fmt.Sprintf("selected %s as a straight line; its slope is postsel.Coefficient(%[1]q)", line)
 		}
-		d.note(fmt.Sprintf("%s has no interval, because the rule %s.", c, why))
+		d.note(noInterval.New("%s has no interval, because the rule %s.", c, why))
 		return nil
 	}
 	for _, at := range points {
@@ -67,9 +67,9 @@ func (c Curve) addTo(d *draft) error {
 		k, err := d.fit.Smooth(term).At(at)
 		switch {
 		case err != nil:
-			d.note(name + " has no interval, because it lies outside the rows that the selected model uses.")
-		case d.by(Naive{}) && !(d.fit.Influence(k).Bayesian > 1e-20*math.Pow(d.fit.Sigma(), 2)):
-			d.note(name + " has no interval, because the smooth is straight, and is zero there by construction.")
+			d.note(noInterval.New("%s has no interval, because it lies outside the rows that the selected model uses.", name))
+		case d.traits.fitSmoothness && !(d.fit.Influence(k).Bayesian > 1e-20*math.Pow(d.fit.Sigma(), 2)):
+			d.note(noInterval.New("%s has no interval, because the smooth is straight, and is zero there by construction.", name))
 		default:
 			d.targets = append(d.targets, scalar{name: name, point: &point{model.Name(term), term, at, k}})
 		}
@@ -161,35 +161,35 @@ func (d *draft) smoothsCalled(typed string) (bases []*design.Smooth, err error) 
 // a curve's intervals allow for however straight its fit is. Three can follow one full wave.
 const leastWiggle = 3
 
-// curveLens returns the lens for the points of a smooth term.
+// curveBuilder returns the builder for the points of a smooth term.
 //
 // REML often flattens a weak curve, even to a line, and the Bayesian standard
 // error then allows for too little bias, or none. Too little smoothing errs on the
 // safe side: the Bayesian variance at one smoothness bounds the mean squared error,
 // on average, for all smoother curves. So a fit that is too flat is smoothed less.
 // That also keeps the estimate from depending on whether the noise bent the curve.
-func (d *draft) curveLens(ctx context.Context, lens *linear.Lens, term int) (*linear.Lens, error) {
-	if d.options.Unshrunk {
-		return lens, nil
+func (d *draft) curveBuilder(ctx context.Context, builder *statistic.Builder, term int) (*statistic.Builder, error) {
+	if d.traits.options.Unshrunk {
+		return builder, nil
 	}
-	if known := d.curveLenses[term]; known != nil {
+	if known := d.curveBuilders[term]; known != nil {
 		return known, nil
 	}
-	floored, err := lens.Floored(ctx, term, leastWiggle)
+	floored, err := builder.Floored(ctx, term, leastWiggle)
 	if err != nil {
 		return nil, err
 	}
-	if floored != lens {
+	if floored != builder {
 		text := fmt.Sprintf("%s is smoothed heavily (%.1f effective degrees of freedom). A weak curve often is by chance, and the fit's own band is then too narrow",
 			d.fit.Model().Name(term), d.fit.Smooth(term).EDF())
-		if d.by(Naive{}) {
-			floored = lens
-			d.note(text + ", like these intervals. The other methods allow for that.")
+		if d.traits.fitSmoothness {
+			floored = builder
+			d.note(heavySmoothing.New("%s, like these intervals. The other methods allow for that.", text))
 		} else {
-			d.note(text + ". So the estimates and intervals here come from a fit that is smoothed less.")
+			d.note(heavySmoothing.New("%s. So the estimates and intervals here come from a fit that is smoothed less.", text))
 		}
 	}
-	d.curveLenses[term] = floored
+	d.curveBuilders[term] = floored
 	return floored, nil
 }
 
@@ -200,12 +200,12 @@ func (d *draft) noteCurves() {
 	}
 	const start = "An interval on a curve holds for one point, not for all at once, and treats the smoothness as known. "
 	switch {
-	case d.options.Unshrunk:
-		d.note(start + "It is for the closest spline to the true curve, estimated without a penalty.")
-	case d.options.Classical:
-		d.note(start + "It is for what the smoother estimates on average, which is flatter than the true curve at its peaks and troughs.")
+	case d.traits.options.Unshrunk:
+		d.note(pointwiseCurve.New(start + "It is for the closest spline to the true curve, estimated without a penalty."))
+	case d.traits.options.Classical:
+		d.note(pointwiseCurve.New(start + "It is for what the smoother estimates on average, which is flatter than the true curve at its peaks and troughs."))
 	default:
-		d.note(start + "It is for the true curve, and its Bayesian standard error allows for smoothing bias on average along it: " +
-			"expect less coverage at sharp peaks, and more elsewhere.")
+		d.note(pointwiseCurve.New(start + "It is for the true curve, and its Bayesian standard error allows for smoothing bias on average along it: " +
+			"expect less coverage at sharp peaks, and more elsewhere."))
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
@@ -102,9 +103,10 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		Intervals []intervalJSON `json:"intervals"`
 		Tests     []testJSON     `json:"tests,omitempty"`
 		Notes     []string       `json:"notes"`
+		Warnings  []note.Note    `json:"warnings"`
 	}{
 		r.Formula, r.Label, r.Rule, r.Method, r.Level, r.Adjust, r.seed, max(r.Fit.Model().Len(), r.analysis.Model.Len()),
-		append([]string{}, r.Selected...), intervals, tests, append([]string{}, r.Notes...),
+		append([]string{}, r.Selected...), intervals, tests, append([]string{}, r.Notes...), r.Warnings(),
 	})
 }
 

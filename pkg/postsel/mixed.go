@@ -11,6 +11,7 @@ import (
 	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/model/mixed"
+	"github.com/postsel-go/postsel/internal/model/predict"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
@@ -55,14 +56,10 @@ type prediction struct {
 	loadings []mixed.Loading
 }
 
-// predicts lists the methods that can handle a Mixed.
-var predicts = []Method{Naive{}, PostCAIC{}, Conditional{}, Carve{}}
+func (Mixed) feature() *feature { return mixedParameters }
 
 // addTo only queues the target, because all of them share one factorisation.
 func (m Mixed) addTo(d *draft) error {
-	if !d.by(predicts...) {
-		return fmt.Errorf("the method %s has no intervals for a mixed parameter such as %s; use postsel.Conditional{}, or postsel.PostCAIC{} after selection.Best{}", d.Method, m)
-	}
 	if len(d.fit.Model().Smooths()) > 0 && len(m.Weights) > 0 {
 		return fmt.Errorf("the mixed parameter %s cannot hold the model's smooth terms; write them as fixed terms, such as x + I(x^2), or leave Weights out for the random effects alone", m)
 	}
@@ -70,9 +67,9 @@ func (m Mixed) addTo(d *draft) error {
 	return nil
 }
 
-// predict completes the queued Mixed targets.
-func (d *draft) predict() error {
-	var predictor *linear.Predictor
+// predictAll completes the queued Mixed targets.
+func (d *draft) predictAll() error {
+	var predictor *predict.Predictor
 	var g3 func(linear.Contrast, []mixed.Loading) float64
 	groups := groupIndex{random: d.fit.Model().Design().Random, levels: map[*design.Group]map[string]int{}}
 	dropped := map[string]bool{}
@@ -82,8 +79,8 @@ func (d *draft) predict() error {
 			continue
 		}
 		if predictor == nil {
-			if predictor = d.fit.Predictor(); d.by(Conditional{}, Carve{}) {
-				g3 = d.fit.G3()
+			if predictor = predict.New(d.fit); d.traits.addsG3 {
+				g3 = predict.G3(d.fit)
 			}
 		}
 		m := s.prediction.target
@@ -108,7 +105,7 @@ func (d *draft) predict() error {
 		}
 	}
 	if len(dropped) > 0 {
-		d.note("In the mixed parameters, what was not selected counts as zero: " + suggest.List(slices.Sorted(maps.Keys(dropped))) + ".")
+		d.note(countsAsZero.New("In the mixed parameters, what was not selected counts as zero: %s.", suggest.List(slices.Sorted(maps.Keys(dropped)))))
 	}
 	return nil
 }

@@ -1,9 +1,7 @@
 package postsel
 
 import (
-	"cmp"
 	"encoding/json"
-	"reflect"
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/report/prose"
@@ -21,7 +19,7 @@ type Paragraph struct {
 }
 
 // Paragraph states the size of the data, the model, the rule, the method, the
-// level and the seed, with citations.
+// level, the seed and every note that bears on validity, with citations.
 func (r *Result) Paragraph() Paragraph {
 	if r == nil || !r.analysis.model().Valid() {
 		return Paragraph{}
@@ -35,7 +33,7 @@ func (r *Result) Paragraph() Paragraph {
 		w.Say("The rule used maximum likelihood fits.")
 	}
 	r.describeTargets(&w)
-	r.describeMethod(&w)
+	r.analysis.Method.describe(&w, r)
 	r.describeTests(&w)
 	tests := render.Count(len(r.Intervals)+len(r.Tests), "test")
 	switch r.Adjust {
@@ -44,40 +42,12 @@ func (r *Result) Paragraph() Paragraph {
 	case BH:
 		w.Say("P-values were adjusted for %s to control the false discovery rate%s.", tests, w.Cite(prose.BenjaminiHochberg))
 	}
+	w.Caveats(r.Warnings())
 	w.Close(r.seed)
 	return Paragraph{Text: w.Text(), References: w.References(), Label: r.Label}
 }
 
-func (r *Result) describeMethod(w *prose.Writer) {
-	const plugIn = "Estimates come from the selected model's REML fit, and the intervals treat its variances as known."
-	report := "We report " + render.Percent(r.Level)
-	switch method := reflect.Indirect(reflect.ValueOf(r.analysis.Method)).Interface().(type) {
-	case Naive:
-		w.Say("%s t intervals from the selected model's REML fit, with Satterthwaite's degrees of freedom%s. They do not allow for any selection.",
-			report, w.Cite(prose.Kuznetsova))
-	case Conditional:
-		w.Say("%s confidence intervals and two-sided p-values that are conditional on this selection%s.", report, w.Cite(prose.Ruegamer))
-		if reflect.DeepEqual(method, Conditional{Step: method.Step}) {
-			w.Say(plugIn)
-		} else {
-			w.Say("%s", r.basis)
-		}
-	case Carve:
-		w.Say("The rule was applied to the response plus normal noise with %g times the standard deviation of the data's own errors. "+
-			"%s confidence intervals and two-sided p-values by data carving, which uses the original response and conditions on the selection%s. %s",
-			cmp.Or(method.Gamma, 0.5), report, w.Cite(prose.Fithian, prose.TianTaylor), plugIn)
-	case Split:
-		w.Say("The data were split at random to allow for the selection%s. %s %s intervals from the REML fit, with Satterthwaite's degrees of freedom%s.",
-			w.Cite(prose.Cox), r.basis, report, w.Cite(prose.Kuznetsova))
-	case PostCAIC:
-		w.Say("%s post-cAIC intervals%s around the estimates of the selected model's REML fit. %s", report, w.Cite(prose.Claeskens), r.basis)
-	case UniformLasso:
-		w.Say("%s confidence intervals that are uniformly valid over the coefficients, given the variances of the full model's REML fit%s. %s",
-			report, w.Cite(prose.Kramlinger, prose.DAlessandro), r.basis)
-	default:
-		w.Say("%s intervals by the method %s. %s", report, r.Method, r.basis)
-	}
-}
+func (r *Result) weReport() string { return "We report " + render.Percent(r.Level) }
 
 // describeTargets names what was estimated, unless that is the selected model's coefficients.
 func (r *Result) describeTargets(w *prose.Writer) {
@@ -99,10 +69,10 @@ func (r *Result) describeTests(w *prose.Writer) {
 		terms[i] = test.Term
 	}
 	kind := "an F test"
-	if c, _ := r.analysis.Method.(Conditional); c.knowsVariances() {
+	if r.traits.options.knowsVariances() {
 		kind = "a chi-squared test"
 	}
-	if r.Method == (Conditional{}).String() {
+	if r.traits.conditionalTests {
 		kind += " that is conditional on the selection"
 	}
 	w.Say("Whole terms (%s) were each tested by %s.", strings.Join(terms, ", "), kind)

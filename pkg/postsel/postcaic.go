@@ -3,12 +3,13 @@ package postsel
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/postsel-go/postsel/internal/infer/region"
+	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -70,22 +71,16 @@ const (
 
 func (PostCAIC) String() string { return "post-caic" }
 
-// settle checks the options against the rule, and fills in the defaults.
+func (PostCAIC) traits() traits { return traits{name: "post-caic"} }
+
+func (PostCAIC) describe(w *prose.Writer, r *Result) {
+	w.Say("%s post-cAIC intervals%s around the estimates of the selected model's REML fit. %s", r.weReport(), w.Cite(prose.Claeskens), r.basis)
+}
+
+// settle checks the options, and fills in the defaults.
 func (p PostCAIC) settle(rule selection.Rule) (PostCAIC, error) {
-	best, ok := rule.(selection.Best)
-	if pointer, is := rule.(*selection.Best); is && pointer != nil {
-		best, ok = *pointer, true
-	}
-	switch best.Criterion.(type) {
-	case nil, selection.CAIC, *selection.CAIC:
-	default:
-		ok = false
-	}
-	if !ok {
-		return p, fmt.Errorf("post-cAIC intervals hold only after selection by cAIC (selection.Best{}), but the rule is %s; "+
-			"the conditional method (postsel.Conditional{}) works after any rule", rule)
-	}
-	if _, chain := best.Models.(selection.Nested); chain {
+	best, _ := rule.(selection.Best)
+	if _, chain := byvalue.Of(best.Models).(selection.Nested); chain {
 		p.Framework = cmp.Or(p.Framework, Nested)
 	}
 	if p.Framework = cmp.Or(p.Framework, General); p.Framework != Nested && p.Framework != General && p.Framework != Misspecified {
@@ -105,9 +100,6 @@ func (p PostCAIC) infer(ctx context.Context, a Analysis) (*Result, error) {
 	p, err := p.settle(a.Rule)
 	if err != nil {
 		return nil, err
-	}
-	if model := a.model(); len(model.Smooths()) > 0 || model.Design().Strata != nil {
-		return nil, errors.New("post-cAIC intervals have no theory for smooth terms or VarianceBy; use the conditional, carve or split method")
 	}
 	if needed := 10 / (1 - a.Level); float64(p.Draws) < needed-0.5 {
 		return nil, fmt.Errorf("%d draws are too few for %s intervals; set Draws to at least %.0f", p.Draws, render.Percent(a.Level), needed)
@@ -139,7 +131,7 @@ func (p PostCAIC) infer(ctx context.Context, a Analysis) (*Result, error) {
 	}
 	for _, row := range d.Intervals {
 		if row.P == floor {
-			d.note(fmt.Sprintf("A post-cAIC p-value of %s is the smallest that %d draws can show.", render.P(floor), p.Draws))
+			d.note(smallestP.New("A post-cAIC p-value of %s is the smallest that %d draws can show.", render.P(floor), p.Draws))
 			break
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
@@ -53,12 +52,17 @@ func TestPostCAICForCovariatesOfAreas(t *testing.T) {
 				if row := result.Intervals[0]; row.Lower <= 0 && 0 <= row.Upper {
 					*total += 1.0 / wins
 				}
-				if warned := strings.Contains(strings.Join(result.Notes, " "), "too short"); won == 1 && warned != (total == &paper) {
+				if warned := hasKind(result.Warnings(), "published-geometry"); won == 1 && warned != (total == &paper) {
 					t.Errorf("%#v has the notes %q", method, result.Notes)
 				}
 			}
 		}
 		t.Logf("%d rows in an area: naive %.3f, published %.3f, by default %.3f", size, naive, paper, refit)
+		// A term enters at about |z| > √2, which leaves a naive interval 1 − 0.05/0.157 of the cases.
+		near(t, "naive coverage", naive, 0.68, 4*math.Sqrt(0.68*0.32/wins))
+		if !(naive < paper && paper < 0.95-4*math.Sqrt(0.95*0.05/wins)) {
+			t.Errorf("the published region covers %.3f, but its note says that it is too short, and it should beat the naive %.3f", paper, naive)
+		}
 		near(t, "coverage by default", refit, 0.95, 4*math.Sqrt(0.95*0.05/wins))
 	}
 }

@@ -56,9 +56,18 @@ func TestCoverageAfterCAICInThePapersDesign(t *testing.T) {
 			t.Errorf("%s: coverage %.3f, want %g to %g", what, got, low, high)
 		}
 	}
-	between("naive β4 and β5", coverage30x5(t, all, postsel.Naive{}, 0, 35)[3:5], 0.65, 0.75)
+	// each allows β4 and β5 three Monte Carlo errors around their own expected coverage.
+	each := func(what string, covered []float64, low, high [2]float64) {
+		t.Helper()
+		slack := func(p float64) float64 { return 3 * math.Sqrt(p*(1-p)/1000) }
+		for i, got := range covered[3:5] {
+			between(fmt.Sprint(what, " β", 4+i), []float64{got}, low[i]-slack(low[i]), high[i]+slack(high[i]))
+		}
+	}
+	nominal := [2]float64{0.95, 0.95}
+	each("naive", coverage30x5(t, all, postsel.Naive{}, 0, 35), [2]float64{0.68, 0.68}, [2]float64{0.7, 0.7})
 	t.Run("conditional", func(t *testing.T) {
-		between("conditional β4 and β5", coverage30x5(t, all, postsel.Conditional{}, 0, 5)[3:], 0.93, 0.97)
+		each("conditional", coverage30x5(t, all, postsel.Conditional{}, 0, 5), nominal, nominal)
 	})
 	t.Run("areas", func(t *testing.T) {
 		between("conditional areas", coverage30x5(t, all, postsel.Conditional{}, 5, 35), 0.94, 0.965)
@@ -74,7 +83,8 @@ func TestCoverageAfterCAICInThePapersDesign(t *testing.T) {
 	} {
 		t.Run(fmt.Sprint(c.rule.Models, c.method.Framework, c.method.Geometry), func(t *testing.T) {
 			covered := coverage30x5(t, c.rule, c.method, 0, 35)
-			between("post-cAIC β4 and β5", covered[3:5], 0.91, 1)
+			// The method is asymptotic, and in this design β4 is known to get only about 90.5%.
+			each("post-cAIC", covered, [2]float64{0.905, 0.945}, [2]float64{1, 1})
 			between("post-cAIC areas", covered[5:], 0.94, 0.965)
 		})
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel-go/postsel/internal/infer/region"
+	"github.com/postsel-go/postsel/internal/model/criterion"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 	"github.com/postsel-go/postsel/internal/report/suggest"
@@ -45,10 +46,7 @@ func otherCandidate(m *linear.Model) error {
 // rivals returns the candidates that bound the region, and the model with all their terms.
 func (p PostCAIC) rivals(a Analysis, d *draft) (models []*linear.Model, full *linear.Model, err error) {
 	model, selected := a.model().WithML(false), modelOf(d.Selection).Terms()
-	if len(model.Smooths()) > 0 {
-		return nil, nil, errors.New("post-cAIC intervals are not defined for smooth terms; use postsel.Conditional{}")
-	}
-	if !model.Within(modelOf(d.Selection)) {
+	if !model.SameCrossProducts(modelOf(d.Selection)) {
 		return nil, nil, otherCandidate(modelOf(d.Selection))
 	}
 	known, err := model.Find(p.True)
@@ -102,7 +100,7 @@ func (p PostCAIC) region(ctx context.Context, a Analysis, d *draft) (*sampledReg
 	if d.fit.Coefficients() == 0 {
 		return nil, errors.New("post-cAIC intervals need a selected model with a coefficient; give the formula an intercept")
 	}
-	marginal, conditional, shrunk := g.full.Information()
+	marginal, conditional, shrunk := criterion.Information(g.full)
 	holders := make([]int, g.full.Coefficients())
 	penalties := make([]float64, len(models))
 	for i, m := range models {
@@ -111,7 +109,11 @@ func (p PostCAIC) region(ctx context.Context, a Analysis, d *draft) (*sampledReg
 		}
 		// The part of ρ that depends on X is tr[(X'V⁻¹X)⁻¹ X'V⁻¹RV⁻¹X].
 		places := g.full.Places(m)
-		penalties[i] = 2 * dense.Dot(inverseBlock(marginal, places), block(shrunk, places))
+		inverse, err := inverseBlock(marginal, places)
+		if err != nil {
+			return nil, fmt.Errorf("the candidate %s: %w", m.Formula(), err)
+		}
+		penalties[i] = 2 * dense.Dot(inverse, block(shrunk, places))
 		for _, j := range places {
 			holders[j]++
 		}
@@ -132,8 +134,8 @@ func (p PostCAIC) region(ctx context.Context, a Analysis, d *draft) (*sampledReg
 		if err := g.misspecified(marginal, conditional, penalties); err != nil {
 			return nil, fmt.Errorf("the misspecified framework: %w; use the framework postsel.General", err)
 		}
-	} else {
-		g.wellSpecified(d.fit, marginal, conditional, penalties)
+	} else if err := g.wellSpecified(d.fit, marginal, conditional, penalties); err != nil {
+		return nil, fmt.Errorf("the selection region: %w", err)
 	}
 	g.draws, err = g.Sample(ctx, p.Draws/region.Chains, p.Seed, a.Workers)
 	if errors.Is(err, region.ErrEmpty) {
@@ -147,31 +149,37 @@ func (p PostCAIC) refits(d *draft, between []string) bool {
 	why := "Much of the variation of " + suggest.List(between) + " is between groups, where the published region pays too little for selection. "
 	switch {
 	case p.Geometry == Refitted:
-		d.note("The region has the refitted geometry.")
+		d.note(refittedGeometry.New("The region has the refitted geometry."))
 	case between == nil:
 		return false
 	case p.Geometry == Published:
-		d.note(why + "The intervals are too short; leave Geometry unset to correct that.")
+		d.note(publishedGeometry.New("%sThe intervals are too short.", why).Suggest("Leave Geometry unset to correct that."))
 		return false
 	default:
-		d.note(why + "The refitted geometry is used instead.")
+		d.note(refittedGeometry.New("%sThe refitted geometry is used instead.", why))
 	}
 	return true
 }
 
 // wellSpecified is equations 11, 12 and 15: a model's form is the sum over its
 // columns of w'Σw, with Σ = I^(−1/2) J I^(−1/2), and the errors are I(M)^(−1/2) w(M).
-func (g *sampledRegion) wellSpecified(selected *linear.Fit, marginal, conditional *mat.SymDense, penalties []float64) {
+func (g *sampledRegion) wellSpecified(selected *linear.Fit, marginal, conditional *mat.SymDense, penalties []float64) error {
 	var sigma mat.Dense
-	root := power(marginal, -0.5)
+	root, err := dense.Power(marginal, -0.5)
+	if err != nil {
+		return err
+	}
 	sigma.Product(root, conditional, root)
 	g.Region = region.OfBlocks(sigma.RawMatrix().Data, func(model int) []int { return g.full.Places(g.models[model]) }, penalties, 0)
-	own, _, _ := selected.Information()
-	root = power(own, -0.5)
+	own, _, _ := criterion.Information(selected)
+	if root, err = dense.Power(own, -0.5); err != nil {
+		return err
+	}
 	g.errors = mat.NewDense(selected.Coefficients(), g.full.Coefficients(), nil)
 	for c, j := range g.full.Places(g.models[0]) {
 		g.errors.SetCol(j, root.RawRowView(c))
 	}
+	return nil
 }
 
 // misspecified is proposition 3. All models' errors are functions of one score
@@ -181,7 +189,7 @@ func (g *sampledRegion) misspecified(marginal, conditional *mat.SymDense, penalt
 	if len(g.models) > mostMisspecified {
 		return fmt.Errorf("there are %d candidates, past its limit of %d", len(g.models), mostMisspecified)
 	}
-	scores, err := g.full.ClusterScores()
+	scores, err := criterion.ClusterScores(g.full)
 	if err != nil {
 		return err
 	}
@@ -192,7 +200,11 @@ func (g *sampledRegion) misspecified(marginal, conditional *mat.SymDense, penalt
 	if clusters <= p || mat.Cond(&meat, 2) > 1e12 {
 		return fmt.Errorf("%d clusters cannot estimate the covariance of %d coefficients", clusters, p)
 	}
-	root, forms := power(&meat, 0.5), make([][]float64, len(g.models))
+	root, err := dense.Power(&meat, 0.5)
+	if err != nil {
+		return err
+	}
+	forms := make([][]float64, len(g.models))
 	for i, m := range g.models {
 		places := g.full.Places(m)
 		k := len(places)
@@ -203,7 +215,11 @@ func (g *sampledRegion) misspecified(marginal, conditional *mat.SymDense, penalt
 		for r, j := range places {
 			part.SetRow(r, root.RawRowView(j))
 		}
-		delta.Mul(mat.NewDense(k, k, inverseBlock(marginal, places)), part)
+		inverse, err := inverseBlock(marginal, places)
+		if err != nil {
+			return err
+		}
+		delta.Mul(mat.NewDense(k, k, inverse), part)
 		mat.NewDense(p, p, forms[i]).Product(delta.T(), mat.NewDense(k, k, block(conditional, places)), delta)
 		if i == 0 {
 			g.errors = delta
@@ -214,7 +230,10 @@ func (g *sampledRegion) misspecified(marginal, conditional *mat.SymDense, penalt
 	for _, j := range g.full.Places(g.models[0]) {
 		errs.SetVec(j, 1/math.Sqrt(marginal.At(j, j)))
 	}
-	hint.Product(power(&meat, -0.5), marginal, errs)
+	if root, err = dense.Power(&meat, -0.5); err != nil {
+		return err
+	}
+	hint.Product(root, marginal, errs)
 	g.Region = region.OfMatrices(forms, penalties, 0, hint.RawMatrix().Data)
 	return nil
 }
@@ -231,24 +250,12 @@ func block(a *mat.SymDense, places []int) []float64 {
 }
 
 // inverseBlock inverts a block of a positive definite matrix.
-func inverseBlock(a *mat.SymDense, places []int) []float64 {
+func inverseBlock(a *mat.SymDense, places []int) ([]float64, error) {
 	n, l := len(places), block(a, places)
 	out := make([]float64, n*n+n)
-	dense.Cholesky(l, n, 0)
-	dense.Inverse(out, n, l, n, out[n*n:])
-	return out[:n*n]
-}
-
-// power returns a symmetric power of a positive definite matrix.
-func power(a *mat.SymDense, exponent float64) *mat.Dense {
-	var eigen mat.EigenSym
-	var vectors, out mat.Dense
-	eigen.Factorize(a, true) // cannot fail: the matrix is symmetric and finite
-	eigen.VectorsTo(&vectors)
-	values := eigen.Values(nil)
-	for i, v := range values {
-		values[i] = math.Pow(v, exponent)
+	if dense.Cholesky(l, n, 0) < n {
+		return nil, dense.ErrNoFactorisation
 	}
-	out.Product(&vectors, mat.NewDiagDense(len(values), values), vectors.T())
-	return &out
+	dense.Inverse(out, n, l, n, out[n*n:])
+	return out[:n*n], nil
 }

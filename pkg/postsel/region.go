@@ -42,11 +42,7 @@ func (r *Result) Region(ctx context.Context) (*Region, error) {
 	var method PostCAIC
 	ok := false
 	if r != nil && r.Selection.Ranking() != nil {
-		if method, ok = r.analysis.Method.(PostCAIC); !ok {
-			if pointer, is := r.analysis.Method.(*PostCAIC); is {
-				method, ok = *pointer, true
-			}
-		}
+		method, ok = r.analysis.Method.(PostCAIC)
 	}
 	if !ok {
 		return nil, errors.New("only a result of postsel.PostCAIC{} has a selection region")

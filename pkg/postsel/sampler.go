@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/postsel-go/postsel/internal/infer/importance"
+	"github.com/postsel-go/postsel/internal/infer/pivot"
 	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/internal/report/suggest"
@@ -39,7 +40,7 @@ func (s Sampler) check() error {
 
 // interval sets the limits and the p-value of the result's row number i. With all
 // the accepted draws on one side of the estimate, nothing is excluded.
-func (s Sampler) interval(row *Interval, i int, same func(z float64) (bool, error), level float64) error {
+func (s Sampler) interval(row *Interval, i int, same pivot.Condition, level float64) error {
 	null := -row.Estimate / row.SE
 	sample, err := importance.Draw(same, null, s.Draws, seeded.New(s.Seed, "sampled interval", i))
 	if err != nil {
@@ -62,19 +63,19 @@ func (s Sampler) interval(row *Interval, i int, same func(z float64) (bool, erro
 }
 
 // test sets the p-value of the result's test number i.
-func (s Sampler) test(t *GroupTest, i int, same func(z float64) (bool, error)) error {
+func (s Sampler) test(t *GroupTest, i int, same pivot.Condition) error {
 	positive := func(z float64) (bool, error) {
 		if z <= -t.Chi {
 			return false, nil
 		}
 		return same(z)
 	}
-	sample, err := importance.Draw(positive, math.Sqrt(float64(t.DF-1))-t.Chi, s.Draws, seeded.New(s.Seed, "sampled test", i))
+	sample, err := importance.Draw(positive, t.pivot().Mode(), s.Draws, seeded.New(s.Seed, "sampled test", i))
 	if err != nil {
 		return err
 	}
 	if t.P = 1; sample.TwoSided() {
-		odds := sample.Odds(importance.Chi(t.Chi, t.law()))
+		odds := sample.Odds(importance.Chi(t.Chi, t.pivot().Law))
 		t.P, t.MonteCarloP, t.EffectiveDraws = 1/(1+math.Exp(odds.Log)), odds.TailSE(), odds.Effective
 	}
 	return nil
@@ -95,7 +96,7 @@ func (d *draft) noteFewDraws() {
 		add(test.Term, test.EffectiveDraws)
 	}
 	if few != nil {
-		d.note("Few of the sampler's draws count, so these figures and their Monte Carlo errors are unreliable; with none, p is given as 1. " +
-			"Effective draws: " + suggest.List(few) + ". Raise Draws, or leave the Sampler out for the line search.")
+		d.note(fewDraws.New("Few of the sampler's draws count, so these figures and their Monte Carlo errors are unreliable; with none, p is given as 1. "+
+			"Effective draws: %s.", suggest.List(few)).Suggest("Raise Draws, or leave the Sampler out for the line search."))
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -37,6 +38,13 @@ type Split struct {
 }
 
 func (Split) String() string { return "split" }
+
+func (Split) traits() traits { return traits{name: "split", asIfFixed: true} }
+
+func (Split) describe(w *prose.Writer, r *Result) {
+	w.Say("The data were split at random to allow for the selection%s. %s %s intervals from the REML fit, with Satterthwaite's degrees of freedom%s.",
+		w.Cite(prose.Cox), r.basis, r.weReport(), w.Cite(prose.Kuznetsova))
+}
 
 func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 	h, err := s.divide(ctx, a.model())
@@ -70,17 +78,17 @@ func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 	d.basis = fmt.Sprintf("The rule saw %s. Estimates and t intervals come from the other %d alone (%s).",
 		h.describe(h.selects), h.units-h.selects, render.Count(len(rows), "row"))
 	if h.unseen != nil {
-		d.note("The rule could not choose what is constant or collinear in its part of the data: " + lostNames(h.unseen) + ".")
+		d.note(lostInSplit.New("The rule could not choose what is constant or collinear in its part of the data: %s.", lostNames(h.unseen)))
 	}
 	if lost != nil {
-		d.note("No interval for what does not occur in the part of the data that estimates: " + lostNames(lost) + ".")
+		d.note(lostInSplit.New("No interval for what does not occur in the part of the data that estimates: %s.", lostNames(lost)))
 	}
 	return d.Result, nil
 }
 
 // carry restates the rule's choice on the whole model, and returns those of its rows that the rule did not see.
 func (h *halves) carry(whole, chosen *linear.Model) (selected *linear.Model, rows []int, err error) {
-	if h.selecting.Within(chosen) {
+	if h.selecting.SameCrossProducts(chosen) {
 		terms, err := whole.Find(chosen.Names(chosen.Terms()))
 		if err != nil {
 			return nil, nil, err

@@ -1,7 +1,6 @@
 package postsel
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -19,6 +18,8 @@ import (
 type Target interface {
 	// String is the target's name in the result.
 	String() string
+	// feature is the target's sort in the table of supports.
+	feature() *feature
 	// addTo appends the target to a draft, or notes why the selected model has none.
 	addTo(d *draft) error
 }
@@ -52,6 +53,8 @@ const normalDF = 1e6
 type Coefficient string
 
 func (c Coefficient) String() string { return string(c) }
+
+func (Coefficient) feature() *feature { return combinations }
 
 func (c Coefficient) addTo(d *draft) error {
 	name, err := d.coefficientName(string(c))
@@ -114,18 +117,20 @@ func (d *draft) contrast(weights map[string]float64) (k linear.Contrast, absent 
 	return k, absent, nil
 }
 
+func (Combination) feature() *feature { return combinations }
+
 func (c Combination) addTo(d *draft) error {
 	k, absent, err := d.contrast(c.Weights)
 	switch {
 	case err != nil:
 		return err
 	case k == nil && absent != nil:
-		d.note(fmt.Sprintf("%s has no interval, because the rule did not select it.", c))
+		d.note(noInterval.New("%s has no interval, because the rule did not select it.", c))
 		return nil
 	case !(d.fit.Covariance(k, k) > 0):
 		return fmt.Errorf("the combination %q is zero; give at least one coefficient a weight", c)
 	case absent != nil:
-		d.note(fmt.Sprintf("In %s, what was not selected counts as zero: %s.", c, suggest.List(absent)))
+		d.note(countsAsZero.New("In %s, what was not selected counts as zero: %s.", c, suggest.List(absent)))
 	}
 	d.targets = append(d.targets, scalar{name: c.String(), k: k})
 	return nil
@@ -141,23 +146,20 @@ func (d *draft) coefficientName(typed string) (string, error) {
 }
 
 // resolve states the targets in the selected model.
-func (d *draft) resolve(targets []Target) error {
-	if len(targets) == 0 {
-		d.addDefaults()
+func (d *draft) resolve(a Analysis) error {
+	if len(a.Targets) == 0 {
+		d.addDefaults(slices.Contains(supportOf(a.Method).targets, wholeTerms))
 	}
-	for _, target := range targets {
-		if target == nil {
-			return errors.New(`a target is nil; write postsel.Coefficient("name")`)
-		}
+	for _, target := range a.Targets {
 		if err := target.addTo(d); err != nil {
 			return err
 		}
 	}
-	return d.predict()
+	return d.predictAll()
 }
 
 // addDefaults adds each coefficient but the intercept, and a test of each smooth.
-func (d *draft) addDefaults() {
+func (d *draft) addDefaults(tests bool) {
 	model := d.fit.Model()
 	names := model.CoefficientNames()
 	for _, i := range model.Parametric() {
@@ -166,10 +168,11 @@ func (d *draft) addDefaults() {
 		}
 	}
 	for _, term := range model.Smooths() {
-		if d.testsGroups() {
+		if tests {
 			d.groups = append(d.groups, group{name: model.Name(term), term: term})
 		} else {
-			d.note(fmt.Sprintf("For intervals along %s, name it as a postsel.Curve among the targets.", model.Name(term)))
+			d.note(noInterval.New("%s has no interval or test.", model.Name(term)).
+				Advise("For intervals along it, name it as a postsel.Curve among the targets.", "For a test, use --method conditional."))
 		}
 	}
 }

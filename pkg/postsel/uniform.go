@@ -5,12 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/postsel-go/postsel/internal/infer/signmax"
 	"github.com/postsel-go/postsel/internal/infer/uniform"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -31,42 +31,19 @@ type UniformLasso struct{}
 
 func (UniformLasso) String() string { return "uniform-lasso" }
 
-// uniformRule refuses what the method has no theory for.
-func (a Analysis) uniformRule() (selection.Lasso, error) {
-	rule, ok := a.Rule.(selection.Lasso)
-	if pointer, is := a.Rule.(*selection.Lasso); is && pointer != nil {
-		rule, ok = *pointer, true
-	}
-	if !ok {
-		return rule, fmt.Errorf("uniform-lasso intervals are built around the lasso, and have no theory after %s; "+
-			"make the lasso the rule, or use the conditional, carve or split method, which work with any rule", a.Rule)
-	}
-	for _, target := range a.Targets {
-		switch target.(type) {
-		case nil, Coefficient, Combination, *Combination:
-		default:
-			return rule, fmt.Errorf("uniform-lasso intervals are for fixed coefficients and their combinations; for %s, use the conditional method", target)
-		}
-	}
-	for _, term := range a.model().Design().Terms {
-		if term.Smooth != nil && slices.Contains(a.Model.Terms(), term.Name) {
-			return rule, fmt.Errorf("uniform-lasso intervals have no theory for the smooth term %s; use the conditional, carve or split method", term.Name)
-		}
-	}
-	if p, n := len(a.model().CoefficientNames()), a.model().Len(); p >= n {
-		return rule, fmt.Errorf("uniform-lasso intervals need more rows than columns, and the model has %d columns for %d rows; "+
-			"use the carve or split method after the lasso", p, n)
-	}
-	if rule.Penalty == 0 && rule.Tune == "" {
-		rule.Tune = selection.ByCV
-	}
-	return rule, nil
+func (UniformLasso) traits() traits {
+	return traits{name: "uniform-lasso", rule: selection.Lasso{}, fullModel: true}
+}
+
+func (UniformLasso) describe(w *prose.Writer, r *Result) {
+	w.Say("%s confidence intervals that are uniformly valid over the coefficients, given the variances of the full model's REML fit%s. %s",
+		r.weReport(), w.Cite(prose.Kramlinger, prose.DAlessandro), r.basis)
 }
 
 func (UniformLasso) infer(ctx context.Context, a Analysis) (*Result, error) {
-	rule, err := a.uniformRule()
-	if err != nil {
-		return nil, err
+	rule, _ := a.Rule.(selection.Lasso)
+	if rule.Penalty == 0 && rule.Tune == "" {
+		rule.Tune = selection.ByCV
 	}
 	full := a.model().WithML(false)
 	keep, err := full.Find(rule.Keep)
@@ -92,7 +69,7 @@ func (UniformLasso) infer(ctx context.Context, a Analysis) (*Result, error) {
 	}
 	d.Selection = &selection.Selection{Model: (*lmm.Model)(chosen)}
 	if d.Rule, d.Selected = rule.String(), d.Selection.Terms(); len(d.Selected) == 0 && len(d.Intervals) > 0 {
-		d.note("The lasso set every coefficient to zero.")
+		d.note(nothingSelected.New("The lasso set every coefficient to zero."))
 	}
 	d.setUniform(solution, penalty)
 	return d.Result, nil
@@ -109,7 +86,7 @@ func (d *draft) setUniform(solution *uniform.Solution, penalty float64) {
 	d.basis = fmt.Sprintf("These are the lasso's estimates of the full model's coefficients. Its penalty, %s, can move one by up to %.2f standard errors, "+
 		"and the intervals allow for that. The naive columns are the full model's, without a penalty.", render.Number(penalty), solution.Shift)
 	if !solution.Exact {
-		d.note(fmt.Sprintf("With more than %d penalised columns the largest shift is replaced by an upper bound, which can only lengthen the intervals.",
+		d.note(boundedShift.New("With more than %d penalised columns the largest shift is replaced by an upper bound, which can only lengthen the intervals.",
 			signmax.MostExact))
 	}
 	d.noteFewDF()

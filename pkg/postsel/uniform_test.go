@@ -134,14 +134,14 @@ func TestUniformLassoBadInput(t *testing.T) {
 		return postsel.Analysis{Model: must(lmm.New(data, formula, lmm.Options{}))(t), Rule: rule, Method: postsel.UniformLasso{}}
 	}
 	const plain, crossed = "y ~ x1 + x2 + (1 | id)", "y ~ x1 + x2 + (1 | id) + (1 | rater)"
-	refusedWith(t, analysis(plain, selection.Forward{}), "no theory after forward selection", "carve")
-	refusedWith(t, analysis("y ~ x1 + s(x2) + (1 | id)", selection.Lasso{}), "smooth term s(x2)", "carve")
+	refusedWith(t, analysis(plain, selection.Forward{}), "no theory after forward selection", "postsel.Carve{}")
+	refusedWith(t, analysis("y ~ x1 + s(x2) + (1 | id)", selection.Lasso{}), "smooth term s(x2)", "postsel.Carve{}")
 	refusedWith(t, analysis(plain, selection.Lasso{Folds: 21}), "Folds is 21")
 	refusedWith(t, analysis(plain, selection.Lasso{Penalty: -1}), "Penalty is -1")
 	refusedWith(t, analysis(plain, selection.Lasso{Keep: []string{"x9"}}), "x9")
 	refusedWith(t, analysis(crossed, selection.Lasso{}), "crossed", "BIC")
 	wide := drawReview(t, review.Design{Clusters: 4, Size: 5, Covariates: 20, Beta: []float64{1}, SNR: 1})
-	refusedWith(t, postsel.Analysis{Model: wide.Model, Method: postsel.UniformLasso{}}, "20 columns for 20 rows", "carve")
+	refusedWith(t, postsel.Analysis{Model: wide.Model, Method: postsel.UniformLasso{}}, "20 columns for 20 rows", "postsel.Carve{}")
 	for _, c := range []struct {
 		postsel.Analysis
 		intervals int

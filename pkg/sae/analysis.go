@@ -110,7 +110,7 @@ func (a Analysis) choose(ctx context.Context, model *linear.Model) (selected *li
 	if err != nil {
 		return nil, nil, err
 	}
-	if chosen == nil || !model.Shares((*linear.Model)(chosen.Model)) || (*linear.Model)(chosen.Model).Design() != model.Design() {
+	if chosen == nil || !model.SameOrigin((*linear.Model)(chosen.Model)) || (*linear.Model)(chosen.Model).Design() != model.Design() {
 		return nil, nil, errors.New("the rule must choose among the model's fixed terms, and keep (1 | area) as its only random term")
 	}
 	selected, err = model.WithML(false).Sub((*linear.Model)(chosen.Model).Terms())

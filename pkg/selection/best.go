@@ -6,11 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"reflect"
-	"slices"
-	"sync/atomic"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
@@ -33,23 +31,20 @@ type Best struct {
 }
 
 func (r Best) criterion() Criterion {
-	if isNil(r.Criterion) {
-		return CAIC{}
+	if criterion := byvalue.Of(r.Criterion); criterion != nil {
+		return criterion
 	}
-	return r.Criterion
+	return CAIC{}
 }
 
 func (r Best) models() ModelSet {
-	if isNil(r.Models) {
-		return AllSubsets{}
+	if models := byvalue.Of(r.Models); models != nil {
+		return models
 	}
-	return r.Models
+	return AllSubsets{}
 }
 
-func isNil(value fmt.Stringer) bool {
-	v := reflect.ValueOf(value)
-	return value == nil || v.Kind() == reflect.Pointer && v.IsNil()
-}
+func isNil(value fmt.Stringer) bool { return byvalue.Of(value) == nil }
 
 func (r Best) String() string {
 	return fmt.Sprintf("smallest %s among %s%s", r.criterion(), r.models(), keeping(r.Keep))
@@ -152,96 +147,15 @@ func (r Best) Select(ctx context.Context, model *lmm.Model) (*Selection, error) 
 	if !full.Valid() {
 		return nil, linear.ErrNoModel
 	}
-	if r.byDuels(full) {
-		at, expected := newRerun(full)
-		if full = full.OffLine(); at != nil {
-			f, ref, err := at.enter(ctx, r, full)
-			if err != nil {
-				return nil, err
-			}
-			return answer(f.defend(ref, expected))
-		}
-	} else if expected, rerun := full.Expected(); rerun {
-		if chosen, err := r.challenge(ctx, full, expected); chosen != nil || err != nil {
-			return answer(chosen, err)
-		}
-	}
 	all, criterion, by, err := r.scoreAll(ctx, full)
 	if err != nil {
 		return nil, err
 	}
-	ranking, winner, err := newReferee(ctx, full, by).verdict(all, criterion)
+	ranking, winner, err := newComparator(ctx, full, by).verdict(all, criterion)
 	if err != nil {
 		return nil, err
 	}
-	return &Selection{Model: (*lmm.Model)(winner.model), Notes: slices.Clone(ranking.Notes), rule: r.String(), detail: ranking}, nil
-}
-
-// defence is what the reruns of one selection share.
-type defence struct {
-	entries []entry
-	// holder is the expected winner, or -1. Rivals are those that could beat it, likeliest first.
-	holder int
-	rivals []int
-	// latest is the last rival to have won, plus one. Reruns come in runs, so it often wins again.
-	latest atomic.Int64
-}
-
-// newDefence ranks the rivals by their scores on the unmoved response. A rerun
-// moves the response within the expected model's columns, which changes no
-// score of a model that has them all, so such a model that loses once always does.
-func (r Best) newDefence(ctx context.Context, full *linear.Model, expected linear.TermSet) (*defence, error) {
-	all, _, _, err := r.scoreAll(progress.With(ctx, nil), full)
-	if err != nil {
-		return nil, err
-	}
-	d := &defence{holder: -1}
-	if d.entries, err = r.entries(full); err != nil {
-		return nil, err
-	}
-	slices.SortFunc(all, byScore)
-	if first := all[0]; math.IsInf(first.Value, 1) || first.model.Terms() != expected {
-		return d, nil
-	}
-	d.holder = all[0].index
-	for _, s := range all[1:] {
-		if s.failure != nil || !s.model.Terms().Contains(expected) {
-			d.rivals = append(d.rivals, s.index)
-		}
-	}
-	return d, nil
-}
-
-// challenge returns the expected model if it wins, and else any that beats it.
-// It returns nil if it cannot tell without a full selection.
-func (r Best) challenge(ctx context.Context, full *linear.Model, expected linear.TermSet) (*linear.Model, error) {
-	d, err := linear.Memo(full, fmt.Sprintf("%#v", r), func(unmoved *linear.Model) (*defence, error) { return r.newDefence(ctx, unmoved, expected) })
-	if err != nil || d.holder < 0 {
-		return nil, err
-	}
-	by, err := r.criterion().prepare(ctx, full)
-	if err != nil {
-		return nil, err
-	}
-	holder, err := d.entries[d.holder].candidate(full, d.holder).judged(ctx, by)
-	if err != nil || holder.failure != nil {
-		return nil, err
-	}
-	var likeliest []int
-	if latest := d.latest.Load(); latest > 0 {
-		likeliest = []int{int(latest - 1)}
-	}
-	for _, rivals := range [][]int{likeliest, d.rivals} {
-		for _, i := range rivals {
-			rival, err := d.entries[i].candidate(full, i).judged(ctx, by)
-			if err != nil {
-				return nil, err
-			}
-			if byScore(rival, holder) < 0 {
-				d.latest.Store(int64(i + 1))
-				return rival.model, nil
-			}
-		}
-	}
-	return holder.model, nil
+	out := &Selection{Model: (*lmm.Model)(winner.model), rule: r.String(), detail: ranking}
+	out.note(ranking.notes...)
+	return out, nil
 }

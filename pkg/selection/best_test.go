@@ -10,7 +10,9 @@ import (
 	"testing"
 
 	tx "github.com/postsel-go/postsel/internal/dev/textbook"
+	"github.com/postsel-go/postsel/internal/infer/path"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/rerun"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -101,15 +103,17 @@ func TestRerunsStopEarlyWithoutChangingTheAnswer(t *testing.T) {
 		{Models: selection.Formulas{"y ~ a + (1|g)", "y ~ c + (1|g)", "y ~ a + c + (1|g)", "y ~ a + (1|top)"}},
 	} {
 		selected := (*linear.Model)(sure(rule.Select(t.Context(), model))(t).Model)
-		fit, reruns := sure(selected.Fit(t.Context()))(t), full.Reruns(selected.Terms(), true)
+		fit := sure(selected.Fit(t.Context()))(t)
 		k, seen := fit.Coefficient(fit.Coefficients()-1), map[bool]int{}
+		origin := path.From(full, fit)
+		line := origin.Line(origin.Efficient(k, fit.Wald(k).SE))
 		for z := -8.0; z < 8; z += 0.2 {
-			moved := reruns.Moved(fit.Direction(k), z*fit.Wald(k).SE)
+			moved := sure(line.At(z))(t)
 			same := func(m *linear.Model) bool {
-				return selected.Same((*linear.Model)(sure(rule.Select(t.Context(), (*lmm.Model)(m)))(t).Model))
+				return selected.SameCandidate((*linear.Model)(sure(rule.Select(t.Context(), (*lmm.Model)(m)))(t).Model))
 			}
 			want := same(sure(full.WithResponse(moved.Response()))(t))
-			if seen[want]++; same(moved) != want {
+			if seen[want]++; sure(rerun.For(rule).Chooses(t.Context(), rerun.Point{Model: moved, Line: line, Z: z, Selected: selected}))(t) != want {
 				t.Errorf("%s at %g: the shortcut says %v", rule, z, !want)
 			}
 		}

@@ -8,7 +8,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel-go/postsel/internal/model/criterion"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -77,21 +79,21 @@ func (c CAIC) score(ctx context.Context, m *linear.Model) (Score, error) {
 	n, rho, sigma2, correction := float64(m.Len()), fit.HatTrace(), fit.Sigma()*fit.Sigma(), 0.0
 	switch {
 	case c.Correction == Kubokawa:
-		if correction, err = fit.Kubokawa(); err != nil {
+		if correction, err = criterion.Kubokawa(fit); err != nil {
 			return Score{}, refusal{fmt.Errorf("%w; use selection.CAIC{Correction: selection.GrevenKneib}", err)}
 		}
 	case c.Correction == GrevenKneib:
-		if correction = fit.GrevenKneib(); !m.Known() {
+		if correction = criterion.GrevenKneib(fit); !m.Known() {
 			correction += 1 + float64(fit.VarianceRatios())
 		}
 	case !m.Known():
 		var penalty float64
-		if sigma2, penalty, err = estimatedSigma(n, float64(fit.Coefficients()), fit.RSS(), rho, n+rho); err != nil {
+		if sigma2, penalty, err = estimatedSigma(n, float64(fit.Coefficients()), fit.Solution().RSS(), rho, n+rho); err != nil {
 			return Score{}, err
 		}
 		correction = penalty/2 - rho
 	}
-	score := newScore(n*math.Log(2*math.Pi*sigma2)-fit.Model().LogWeights()+fit.ConditionalRSS()/sigma2, 2*(rho+correction), rho)
+	score := newScore(n*math.Log(2*math.Pi*sigma2)-fit.Model().Columns().LogWeights()+criterion.ConditionalRSS(fit)/sigma2, 2*(rho+correction), rho)
 	score.Correction = correction
 	return score, nil
 }
@@ -168,21 +170,21 @@ func (c CScAIC) prepare(ctx context.Context, full *linear.Model) (*scorer, error
 		return c.score(candidate, design)
 	}}
 	if unseen := design.Unseen; len(unseen) > 0 {
-		s.notes = []string{fmt.Sprintf("CScAIC predicts %s with no sample from the covariates alone: %s.", render.Count(len(unseen), "group"), suggest.List(unseen))}
+		s.notes = []note.Note{unsampledGroups.New("CScAIC predicts %s with no sample from the covariates alone: %s.", render.Count(len(unseen), "group"), suggest.List(unseen))}
 	}
 	return s, nil
 }
 
 // shiftedDesign is CScAIC's Predict, read.
 type shiftedDesign struct {
-	*linear.Predictive
+	*criterion.Predictive
 	logWeights float64
 }
 
 func (c CScAIC) read(fit *linear.Fit) (design shiftedDesign, err error) {
 	weights, err := c.weights()
 	if err == nil {
-		design.Predictive, err = fit.Predictive(c.Predict, weights)
+		design.Predictive, err = criterion.NewPredictive(fit, c.Predict, weights)
 	}
 	if err != nil {
 		return design, fmt.Errorf("the rows that CScAIC is to predict: %w", err)

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/postsel-go/postsel/internal/model/criterion"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
@@ -21,7 +23,7 @@ type Criterion interface {
 // scorer is a criterion that is ready for use.
 type scorer struct {
 	score func(ctx context.Context, candidate *linear.Model) (Score, error)
-	notes []string
+	notes []note.Note
 }
 
 // Score is one model's criterion, with its parts.
@@ -83,20 +85,23 @@ func (AIC) String() string { return "AIC" }
 
 func (BIC) String() string { return "BIC" }
 
-func (AIC) prepare(context.Context, *linear.Model) (*scorer, error) { return marginalScorer(2), nil }
-
-func (BIC) prepare(_ context.Context, full *linear.Model) (*scorer, error) {
-	return marginalScorer(math.Log(float64(full.Len()))), nil
+func (AIC) prepare(context.Context, *linear.Model) (*scorer, error) {
+	return marginalScorer(func(float64) float64 { return 2 }), nil
 }
 
-func marginalScorer(price float64) *scorer {
+func (BIC) prepare(context.Context, *linear.Model) (*scorer, error) {
+	return marginalScorer(math.Log), nil
+}
+
+// marginalScorer charges each parameter a price that depends on the candidate's own rows.
+func marginalScorer(price func(rows float64) float64) *scorer {
 	return &scorer{score: func(ctx context.Context, candidate *linear.Model) (Score, error) {
 		fit, err := candidate.WithML(true).Fit(ctx)
 		if err != nil {
 			return Score{}, err
 		}
 		df := float64(fit.Parameters())
-		return newScore(fit.Criterion(), price*df, df), nil
+		return newScore(fit.Criterion(), price(float64(candidate.Len()))*df, df), nil
 	}}
 }
 
@@ -110,7 +115,7 @@ type OBSP struct{}
 func (OBSP) String() string { return "OBSP" }
 
 func (OBSP) prepare(ctx context.Context, full *linear.Model) (*scorer, error) {
-	observed, err := fromFull(ctx, full, "OBSP", "", func(fit *linear.Fit) (*linear.Observed, error) { return fit.Observed(), nil })
+	observed, err := fromFull(ctx, full, "OBSP", "", func(fit *linear.Fit) (*criterion.Observed, error) { return criterion.NewObserved(fit), nil })
 	if err != nil {
 		return nil, err
 	}
@@ -138,7 +143,7 @@ func fromFull[T any](ctx context.Context, full *linear.Model, name, options stri
 		var none T
 		return none, fmt.Errorf("%s is not defined for smooth terms; use selection.CAIC{Correction: selection.GrevenKneib}", name)
 	}
-	if expected, rerun := full.Expected(); rerun && full.Terms().Contains(expected) {
+	if full.AbsorbsShifts() {
 		return linear.Memo(full, name+options, fitted)
 	}
 	return fitted(full)

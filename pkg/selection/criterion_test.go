@@ -219,3 +219,17 @@ func TestMarginalCriteriaUseML(t *testing.T) {
 		within(t, "Kubokawa is by REML", scoreOf(t, ml.Model(), nil).Value, scoreOf(t, m.Fit.Model(), nil).Value, 1e-9)
 	})
 }
+
+func TestBICChargesACandidateForItsOwnRows(t *testing.T) {
+	data := sure(tx.Data(t, 1).Derive("few", func(r frame.Row) float64 {
+		if r.Index()%2 > 0 {
+			return math.NaN()
+		}
+		return r.Float("a")
+	}))(t)
+	const formula = "y ~ few + (1 | g)"
+	own := sure(sure(lmm.New(data, formula, lmm.Options{ML: true}))(t).Fit(t.Context()))(t)
+	rule := selection.Best{Criterion: selection.BIC{}, Models: selection.Formulas{formula}}
+	chosen := sure(rule.Select(t.Context(), sure(lmm.New(data, "y ~ b + (1 | g)", lmm.Options{}))(t)))(t)
+	within(t, "BIC", chosen.Ranking().Rows[0].Score.Value, own.BIC(), 1e-6)
+}

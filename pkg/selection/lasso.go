@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/penalised"
+	"github.com/postsel-go/postsel/internal/model/rerun"
 	"github.com/postsel-go/postsel/internal/numeric/lasso"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
@@ -129,27 +131,8 @@ type lassoScore struct {
 
 // Select runs the lasso, with its tuning.
 func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
-	err := r.check()
-	if err != nil {
-		return nil, err
-	}
 	run := &lassoRun{Lasso: r, full: (*linear.Model)(model)}
-	if run.keep, err = kept(model, r.Keep); err != nil {
-		return nil, err
-	}
-	if err := run.checkSmooths(); err != nil {
-		return nil, err
-	}
-	if _, run.rerun = run.full.Expected(); r.Tune == ByCV {
-		if run.folds, err = dealFolds(run.full, r.Folds, r.Seed); err != nil {
-			return nil, err
-		}
-	}
-	ratios, err := run.estimateRatios(ctx)
-	if err != nil {
-		return nil, err
-	}
-	choice, err := run.choose(ctx, ratios)
+	choice, err := run.run(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -157,14 +140,41 @@ func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error)
 	if err != nil {
 		return nil, err
 	}
-	out := &Selection{Model: (*lmm.Model)(chosen)}
-	if !run.rerun {
-		out.rule, out.Notes = r.String(), run.notes(choice)
-		if out.detail, err = run.path(ctx, choice); err != nil {
+	out := &Selection{Model: (*lmm.Model)(chosen), rule: r.String()}
+	out.note(run.notes(choice)...)
+	if out.detail, err = run.path(ctx, choice); err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func init() { rerun.Register(func(r Lasso) rerun.Rule { return rerun.Func(r.chooses) }) }
+
+func (r Lasso) chooses(ctx context.Context, at rerun.Point) (bool, error) {
+	choice, err := (&lassoRun{Lasso: r, full: at.Model, rerun: true}).run(ctx)
+	return err == nil && choice.terms == at.Selected.Terms(), err
+}
+
+func (r *lassoRun) run(ctx context.Context) (_ *lassoChoice, err error) {
+	if err := r.check(); err != nil {
+		return nil, err
+	}
+	if r.keep, err = kept((*lmm.Model)(r.full), r.Keep); err != nil {
+		return nil, err
+	}
+	if err := r.checkSmooths(); err != nil {
+		return nil, err
+	}
+	if r.Tune == ByCV {
+		if r.folds, err = dealFolds(r.full, r.Folds, r.Seed); err != nil {
 			return nil, err
 		}
 	}
-	return out, nil
+	ratios, err := r.estimateRatios(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return r.choose(ctx, ratios)
 }
 
 // checkSmooths refuses what the lasso cannot do with smooths. Their penalised
@@ -184,8 +194,8 @@ func (r *lassoRun) checkSmooths() error {
 
 // estimateRatios returns V. Without room for all the terms it screens them by
 // the scaled lasso, whatever the tuning, so that one V serves every penalty.
-func (r *lassoRun) estimateRatios(ctx context.Context) (linear.Ratios, error) {
-	if r.full.Roomy() {
+func (r *lassoRun) estimateRatios(ctx context.Context) (penalised.Ratios, error) {
+	if r.full.HasSpareRows() {
 		if ratios, err := r.ratios(ctx, r.full.Terms()); err == nil {
 			return ratios, nil
 		}
@@ -197,7 +207,7 @@ func (r *lassoRun) estimateRatios(ctx context.Context) (linear.Ratios, error) {
 	if len(ratios) == 0 {
 		return ratios, nil
 	}
-	screen := &lassoChoice{problem: r.full.Lasso(r.keep, coarsen(ratios))}
+	screen := &lassoChoice{problem: penalised.Lasso(r.full, r.keep, coarsen(ratios))}
 	if err := r.matchNoise(ctx, screen); err != nil {
 		return nil, err
 	}
@@ -208,7 +218,7 @@ func (r *lassoRun) estimateRatios(ctx context.Context) (linear.Ratios, error) {
 	return coarsen(ratios), ctx.Err()
 }
 
-func (r *lassoRun) ratios(ctx context.Context, terms linear.TermSet) (linear.Ratios, error) {
+func (r *lassoRun) ratios(ctx context.Context, terms linear.TermSet) (penalised.Ratios, error) {
 	model, err := r.full.WithML(false).Sub(terms)
 	if err != nil {
 		return nil, err
@@ -217,13 +227,13 @@ func (r *lassoRun) ratios(ctx context.Context, terms linear.TermSet) (linear.Rat
 	if err != nil {
 		return nil, err
 	}
-	return fit.Ratios(), nil
+	return fit.Solution().Theta, nil
 }
 
 // coarsen rounds ratios of standard deviations to steps of about a quarter. The
 // lasso hardly feels that, and reruns can then share their whitened columns.
-func coarsen(ratios linear.Ratios) linear.Ratios {
-	out := make(linear.Ratios, len(ratios))
+func coarsen(ratios penalised.Ratios) penalised.Ratios {
+	out := make(penalised.Ratios, len(ratios))
 	for i, ratio := range ratios {
 		out[i] = math.Sinh(math.Round(4*math.Asinh(ratio)) / 4)
 	}
@@ -231,8 +241,8 @@ func coarsen(ratios linear.Ratios) linear.Ratios {
 }
 
 // choose tunes the penalty at one V, and selects.
-func (r *lassoRun) choose(ctx context.Context, ratios linear.Ratios) (c *lassoChoice, err error) {
-	c = &lassoChoice{problem: r.full.Lasso(r.keep, ratios), penalty: r.Penalty * r.rootN()}
+func (r *lassoRun) choose(ctx context.Context, ratios penalised.Ratios) (c *lassoChoice, err error) {
+	c = &lassoChoice{problem: penalised.Lasso(r.full, r.keep, ratios), penalty: r.Penalty * r.rootN()}
 	switch {
 	case r.Tune == ByCV:
 		err = r.crossValidate(ctx, c, ratios)

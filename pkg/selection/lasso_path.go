@@ -2,7 +2,6 @@ package selection
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/lasso"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
@@ -68,7 +68,7 @@ func (r *lassoRun) path(ctx context.Context, c *lassoChoice) (*LassoPath, error)
 		return path, err
 	}
 	smallest := min(c.penalty, largest) / 2
-	if r.full.Roomy() && len(c.problem.Groups) <= patience {
+	if r.full.HasSpareRows() && len(c.problem.Groups) <= patience {
 		smallest = min(smallest, largest/100)
 	}
 	solver, curves := lasso.NewSolver(c.problem.Problem), make([][]float64, len(c.problem.Groups))
@@ -153,7 +153,7 @@ func (r *lassoRun) change(from, to linear.TermSet) string {
 }
 
 // notes names the terms that could not enter, and warns of a model that is too large.
-func (r *lassoRun) notes(c *lassoChoice) (notes []string) {
+func (r *lassoRun) notes(c *lassoChoice) (notes []note.Note) {
 	var idle []string
 	for term := range r.full.Terms().All() {
 		if _, offered := slices.BinarySearch(c.problem.Terms, term); !offered && !c.terms.Has(term) {
@@ -161,11 +161,11 @@ func (r *lassoRun) notes(c *lassoChoice) (notes []string) {
 		}
 	}
 	if idle != nil {
-		notes = append(notes, "Not offered to the lasso, being collinear with the kept terms or with the terms under them: "+suggest.List(idle)+".")
+		notes = append(notes, termsNotOffered.New("Not offered to the lasso, being collinear with the kept terms or with the terms under them: %s.", suggest.List(idle)))
 	}
 	if width := r.full.Width(c.terms); width > r.mostColumns() {
-		notes = append(notes, fmt.Sprintf("The lasso selected %d columns for %d rows, which leaves little or nothing to estimate the variances. "+
-			"Use a larger Penalty, or leave it out to have it tuned.", width, r.full.Len()))
+		notes = append(notes, largeSelection.New("The lasso selected %d columns for %d rows, which leaves little or nothing to estimate the variances.", width, r.full.Len()).
+			Advise("Use a larger Penalty, or leave it out to have it tuned.", "Use a larger --penalty, or leave it out to have it tuned."))
 	}
 	return notes
 }

@@ -9,6 +9,9 @@ import (
 
 	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/penalised"
+	"github.com/postsel-go/postsel/internal/model/predict"
+	"github.com/postsel-go/postsel/internal/model/rerun"
 	"github.com/postsel-go/postsel/internal/numeric/lasso"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -63,7 +66,7 @@ func TestLassoAgreesWithGlmnet(t *testing.T) {
 	for _, c := range testenv.ReferenceJSON[[]reference](t, "lasso.json") {
 		model := referenceModel(t, "clustered.csv", c.Formula)
 		full := (*linear.Model)(model)
-		problem := full.Lasso(lassoOK(full.Find(c.Keep))(t), lassoOK(full.Fit(t.Context()))(t).Ratios())
+		problem := penalised.Lasso(full, lassoOK(full.Find(c.Keep))(t), lassoOK(full.Fit(t.Context()))(t).Solution().Theta)
 		rootN := math.Sqrt(float64(model.Len()))
 		exact, iterated := lasso.NewSolver(problem.Problem), lasso.NewSolver(problem.Problem)
 		for i, penalty := range c.Penalties {
@@ -93,7 +96,7 @@ func TestLassoAgreesWithGlmnet(t *testing.T) {
 func TestLassoTakesThePenaltyWithTheSmallestBIC(t *testing.T) {
 	model := referenceModel(t, "clustered.csv", "y ~ . + (1 | id)")
 	full, n := (*linear.Model)(model), float64(model.Len())
-	problem := full.Lasso(full.Terms().Empty(), lassoOK(full.Fit(t.Context()))(t).Ratios()).Problem
+	problem := penalised.Lasso(full, full.Terms().Empty(), lassoOK(full.Fit(t.Context()))(t).Solution().Theta).Problem
 	largest, lowest, want := lassoOK(problem.Largest(t.Context()))(t), math.Inf(1), 0.0
 	for i := 1.0; i < 50; i++ {
 		penalty, solver := largest*math.Pow(0.001, i/49), lasso.NewSolver(problem)
@@ -131,7 +134,7 @@ func TestDefaultPenaltyMatchesItsOwnResiduals(t *testing.T) {
 	model := referenceModel(t, "clustered.csv", "y ~ . + (1 | id)")
 	full, n := (*linear.Model)(model), float64(model.Len())
 	penalty := lassoOK(selection.Lasso{}.Select(t.Context(), model))(t).LassoPath().Penalty * math.Sqrt(n)
-	solver := lasso.NewSolver(full.Lasso(full.Terms().Empty(), lassoOK(full.Fit(t.Context()))(t).Ratios()).Problem)
+	solver := lasso.NewSolver(penalised.Lasso(full, full.Terms().Empty(), lassoOK(full.Fit(t.Context()))(t).Solution().Theta).Problem)
 	if err := solver.Solve(t.Context(), penalty); err != nil {
 		t.Fatal(err)
 	}
@@ -147,13 +150,13 @@ func TestLassoFoldsHoldOutTheirRows(t *testing.T) {
 	const formula = "y ~ x1 + x2 + g"
 	full := (*linear.Model)(lassoOK(lmm.New(table, formula, lmm.Options{}))(t))
 	rows := seeded.New(1, "rows").Perm(80)
-	fold := full.LassoFolds(full.Terms().Empty(), nil, "", [][]int{rows[:20]})[0]
+	fold := penalised.LassoFolds(full, full.Terms().Empty(), nil, "", [][]int{rows[:20]})[0]
 	solver := lasso.NewSolver(fold.Problem)
 	if err := solver.Solve(t.Context(), 0); err != nil {
 		t.Fatal(err)
 	}
 	fit := lassoOK((*linear.Model)(lassoOK(lmm.New(lassoOK(table.Rows(rows[20:]))(t), formula, lmm.Options{}))(t)).Fit(t.Context()))(t)
-	predicted, _, err := fit.Predict(table, false)
+	predicted, _, err := predict.Rows(fit, table, false)
 	want, y := 0.0, full.Response()
 	for _, row := range rows[:20] {
 		want += (y[row] - predicted[row]) * (y[row] - predicted[row])
@@ -203,11 +206,15 @@ func TestLassoRerunsAgreeWithFreshRuns(t *testing.T) {
 			chosen := (*linear.Model)(lassoOK(rule.Select(t.Context(), model))(t).Model)
 			fit := lassoOK(chosen.Fit(t.Context()))(t)
 			line := fit.Direction(fit.Coefficient(slices.Index(chosen.CoefficientNames(), "x1")))
-			reruns, answers := (*linear.Model)(model).Reruns(chosen.Terms(), true), map[string]bool{}
+			shifts, answers := (*linear.Model)(model).Shifts(chosen.Terms()), map[string]bool{}
 			for _, by := range []float64{3, -2, 0, -1.5, 100, -2.5, -5} {
-				moved := (*lmm.Model)(reruns.Moved(line, by))
+				moved := (*lmm.Model)(shifts.By(line, by))
 				got := lassoOK(rule.Select(t.Context(), moved))(t).Terms()
 				want := lassoOK(rule.Select(t.Context(), lassoOK(model.WithResponse(moved.Response()))(t)))(t).Terms()
+				at := rerun.Point{Model: (*linear.Model)(moved), Selected: chosen}
+				if same := lassoOK(rerun.For(rule).Chooses(t.Context(), at))(t); same != slices.Equal(want, chosen.Names(chosen.Terms())) {
+					t.Errorf("%s, %s, moved by %g: the rerun says %v", c.formula, rule, by, same)
+				}
 				if answers[fmt.Sprint(got)] = true; !slices.Equal(got, want) {
 					t.Errorf("%s, %s, moved by %g: %v, but %v afresh", c.formula, rule, by, got, want)
 				}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/penalised"
 	"github.com/postsel-go/postsel/internal/numeric/lasso"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/internal/report/render"
@@ -142,12 +143,12 @@ func (r *lassoRun) withMargins(problem *lasso.Standard, s lasso.Support) lasso.S
 
 // crossValidate sets the penalty whose fits have the smallest whitened squared
 // error on the clusters that they did not see.
-func (r *lassoRun) crossValidate(ctx context.Context, c *lassoChoice, ratios linear.Ratios) error {
+func (r *lassoRun) crossValidate(ctx context.Context, c *lassoChoice, ratios penalised.Ratios) error {
 	largest, err := c.problem.Largest(ctx)
 	if err != nil {
 		return err
 	}
-	folds := r.full.LassoFolds(r.keep, ratios, fmt.Sprint(len(r.folds), r.Seed), r.folds)
+	folds := penalised.LassoFolds(r.full, r.keep, ratios, fmt.Sprint(len(r.folds), r.Seed), r.folds)
 	whole, solvers := lasso.NewSolver(c.problem.Problem), make([]*lasso.Solver, len(folds))
 	for i, fold := range folds {
 		solvers[i] = lasso.NewSolver(fold.Problem)

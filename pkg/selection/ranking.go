@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -22,7 +24,16 @@ type Ranking struct {
 	Rows      []Ranked
 	Notes     []string
 
+	notes    []note.Note
 	meetings []meeting
+}
+
+// Warnings returns the Notes with their kinds.
+func (r *Ranking) Warnings() []frame.Warning {
+	if r == nil {
+		return nil
+	}
+	return note.Recover(r.Notes, r.notes)
 }
 
 // Ranked is one candidate.

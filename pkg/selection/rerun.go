@@ -3,66 +3,68 @@ package selection
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/rerun"
+	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
-// rerun is one point on a line, at which only the winner of a rule matters.
-type rerun struct {
-	*learnt
-	z        float64
-	referees map[refereeKey]*referee
+// linePoint is one point on a line, at which only the winner of a rule matters.
+type linePoint struct {
+	*lineMemory
+	z           float64
+	comparators map[comparatorKey]*comparator
 }
 
-// learnt is what the rules have found out along a line.
-type learnt struct {
-	fields   map[refereeKey]*field
+// lineMemory is what the rules have found out along a line.
+type lineMemory struct {
+	lists    map[comparatorKey]*candidateList
 	memories map[string]*memory
-	// upsetter is the round of a tournament that last defeated the expected model.
-	upsetter int
+	// decisiveRound is the round of a tournament that last defeated the selected model.
+	decisiveRound int
 }
 
-// refereeKey is a rule or a criterion, written out, and the model that it is given.
-type refereeKey struct {
+// comparatorKey is a rule or a criterion, written out, and the model that it is given.
+type comparatorKey struct {
 	text  string
 	model linear.Identity
 }
 
-// field is the candidates of one Best, with some earlier response.
-type field struct {
-	lineUp    []scored
-	criterion Criterion
-	// favourite is the last winner.
-	favourite linear.Identity
+// candidateList is the candidates of one Best, with some earlier response.
+type candidateList struct {
+	candidates []scored
+	criterion  Criterion
+	// lastWinner is the last winner.
+	lastWinner linear.Identity
 }
 
-// newRerun returns nil unless the model is on a line.
-func newRerun(m *linear.Model) (r *rerun, expected *linear.Model) {
-	line, z, expected, ok := m.OnLine()
-	if !ok {
-		return nil, nil
+func newLinePoint(at rerun.Point) *linePoint {
+	l := rerun.Memory[lineMemory](at.Line)
+	if l.lists == nil {
+		l.lists, l.memories = map[comparatorKey]*candidateList{}, map[string]*memory{}
 	}
-	l := linear.Learnt[learnt](line)
-	if l.fields == nil {
-		l.fields, l.memories = map[refereeKey]*field{}, map[string]*memory{}
-	}
-	return &rerun{l, z, map[refereeKey]*referee{}}, expected
+	return &linePoint{l, at.Z, map[comparatorKey]*comparator{}}
 }
 
 // staged is a rule that can find its winner faster with what is known of a line.
 type staged interface {
-	// winner returns what Select would choose. The model is off the line.
-	winner(ctx context.Context, m *linear.Model, at *rerun) (*linear.Model, error)
+	// winner returns what Select would choose.
+	winner(ctx context.Context, m *linear.Model, at *linePoint) (*linear.Model, error)
 }
 
 // winnerOf runs a rule whose answer is not the last word, so it must not stop early.
-func winnerOf(ctx context.Context, rule Rule, m *linear.Model, at *rerun) (*linear.Model, error) {
-	switch rule.(type) { // not a type that embeds one of these, which may choose otherwise
-	case Best, Tournament, Stages:
-		return rule.(staged).winner(ctx, m, at)
+func winnerOf(ctx context.Context, rule Rule, m *linear.Model, at *linePoint) (*linear.Model, error) {
+	if own, ok := byvalue.Of(rule).(staged); ok && rerun.For(rule) != nil {
+		return own.winner(ctx, m, at)
 	}
+	return selectedBy(ctx, rule, m)
+}
+
+// selectedBy runs a rule in full, with no progress bar.
+func selectedBy(ctx context.Context, rule Rule, m *linear.Model) (*linear.Model, error) {
 	chosen, err := selectWithin(progress.With(ctx, nil), rule, m)
 	if err != nil {
 		return nil, err
@@ -72,18 +74,18 @@ func winnerOf(ctx context.Context, rule Rule, m *linear.Model, at *rerun) (*line
 
 // selectWithin runs a rule that is a part of another.
 func selectWithin(ctx context.Context, rule Rule, m *linear.Model) (*Selection, error) {
-	chosen, err := rule.Select(ctx, (*lmm.Model)(m.OffLine()))
-	if err == nil && (chosen == nil || !m.Shares((*linear.Model)(chosen.Model))) {
+	chosen, err := rule.Select(ctx, (*lmm.Model)(m))
+	if err == nil && (chosen == nil || !m.SameOrigin((*linear.Model)(chosen.Model))) {
 		err = fmt.Errorf("%s must choose a model made from the one it was given", rule)
 	}
 	return chosen, err
 }
 
-// referee returns the point's one referee for a criterion, so that no candidate is scored twice.
-func (r *rerun) referee(ctx context.Context, m *linear.Model, criterion Criterion) (*referee, error) {
-	key := refereeKey{fmt.Sprintf("%#v", criterion), m.Identity()}
-	if ref := r.referees[key]; ref != nil {
-		return ref, nil
+// comparator returns the point's one comparator for a criterion, so that no candidate is scored twice.
+func (r *linePoint) comparator(ctx context.Context, m *linear.Model, criterion Criterion) (*comparator, error) {
+	key := comparatorKey{fmt.Sprintf("%#v", criterion), m.Identity()}
+	if judge := r.comparators[key]; judge != nil {
+		return judge, nil
 	}
 	s, err := criterion.prepare(ctx, m)
 	if err != nil {
@@ -100,87 +102,91 @@ func (r *rerun) referee(ctx context.Context, m *linear.Model, criterion Criterio
 			r.memories[name].traces = map[[2]linear.Identity]*trace{}
 		}
 	}
-	ref := newReferee(ctx, m, s)
-	ref.memory, ref.z, r.referees[key] = r.memories[name], r.z, ref
-	return ref, nil
+	judge := newComparator(ctx, m, s)
+	judge.memory, judge.z, r.comparators[key] = r.memories[name], r.z, judge
+	return judge, nil
 }
 
-// field returns a rule's candidates. A nil rerun does not remember them.
-func (r *rerun) field(rule Best, m *linear.Model) (*field, error) {
-	key := refereeKey{fmt.Sprintf("%#v", rule), m.Identity()}
-	if r != nil && r.fields[key] != nil {
-		return r.fields[key], nil
+// candidatesOf returns a rule's candidates. A nil linePoint does not remember them.
+func (r *linePoint) candidatesOf(rule Best, m *linear.Model) (*candidateList, error) {
+	key := comparatorKey{fmt.Sprintf("%#v", rule), m.Identity()}
+	if r != nil && r.lists[key] != nil {
+		return r.lists[key], nil
 	}
 	all, err := rule.candidates(m)
 	if err != nil {
 		return nil, err
 	}
-	f := &field{lineUp: lineUp(all), criterion: suited(rule.criterion(), all)}
+	f := &candidateList{candidates: inRowOrder(all), criterion: suited(rule.criterion(), all)}
 	if r != nil {
-		r.fields[key] = f
+		r.lists[key] = f
 	}
 	return f, nil
 }
 
-// enter returns a rule's candidates, and their referee.
-func (r *rerun) enter(ctx context.Context, rule Best, m *linear.Model) (*field, *referee, error) {
-	f, err := r.field(rule, m)
+// enter returns a rule's candidates, and their comparator.
+func (r *linePoint) enter(ctx context.Context, rule Best, m *linear.Model) (*candidateList, *comparator, error) {
+	f, err := r.candidatesOf(rule, m)
 	if err != nil {
 		return nil, nil, err
 	}
-	ref, err := r.referee(ctx, m, f.criterion)
-	return f, ref, err
+	judge, err := r.comparator(ctx, m, f.criterion)
+	return f, judge, err
 }
 
-// winner runs the knockout.
-func (f *field) winner(ref *referee) (*linear.Model, error) {
-	holder, ok := ref.knockout(f.lineUp, f.favourite)
-	if ref.err != nil {
-		return nil, ref.err
+// winner returns the best candidate.
+func (f *candidateList) winner(judge *comparator) (*linear.Model, error) {
+	holder, ok := judge.best(f.candidates, f.lastWinner)
+	if judge.err != nil {
+		return nil, judge.err
 	} else if !ok {
 		return nil, errNoCandidate
 	}
-	f.favourite = holder.model.Identity()
-	return ref.full.Like(holder.model)
+	f.lastWinner = holder.model.Identity()
+	return judge.full.WithCandidate(holder.model)
 }
 
-// defend returns the expected model if it wins, and else any other.
-func (f *field) defend(ref *referee, expected *linear.Model) (*linear.Model, error) {
-	at := find(f.lineUp, expected.Identity())
-	if at < 0 || !sameRows(f.lineUp[at], f.lineUp[0]) || !ref.usable(f.lineUp[at]) {
-		return f.winner(ref)
+// confirm returns the selected model if it wins, and else any other.
+func (f *candidateList) confirm(judge *comparator, selected *linear.Model) (*linear.Model, error) {
+	at := find(f.candidates, selected.Identity())
+	if at < 0 || !sameRows(f.candidates[at], f.candidates[0]) || !judge.usable(f.candidates[at]) {
+		return f.winner(judge)
 	}
-	chosen, _ := ref.upset(f.lineUp, f.lineUp[at])
-	if ref.err != nil {
-		return nil, ref.err
+	chosen, _ := judge.anyBetter(f.candidates, f.candidates[at])
+	if judge.err != nil {
+		return nil, judge.err
 	}
-	return ref.full.Like(chosen.model)
+	return judge.full.WithCandidate(chosen.model)
 }
 
-func (r Best) winner(ctx context.Context, m *linear.Model, at *rerun) (*linear.Model, error) {
-	if !r.byDuels(m) {
-		return winnerOf(ctx, struct{ Rule }{r}, m, at)
+func (r Best) winner(ctx context.Context, m *linear.Model, at *linePoint) (*linear.Model, error) {
+	if !r.pairwise(m) {
+		return selectedBy(ctx, r, m)
 	}
-	f, ref, err := at.enter(ctx, r, m)
+	f, judge, err := at.enter(ctx, r, m)
 	if err != nil {
 		return nil, err
 	}
-	return f.winner(ref)
+	return f.winner(judge)
 }
 
-// byDuels reports whether the candidates may differ in more than plain fixed terms.
-func (r Best) byDuels(m *linear.Model) bool {
-	switch r.models().(type) {
-	case Formulas, *Formulas:
-		return true
-	}
-	return len(m.Smooths()) > 0
+// pairwise reports whether the candidates may differ in more than plain fixed terms.
+func (r Best) pairwise(m *linear.Model) bool {
+	_, listed := r.models().(Formulas)
+	return listed || len(m.Smooths()) > 0
 }
 
-// answer wraps a rerun's choice, which needs no tables.
-func answer(chosen *linear.Model, err error) (*Selection, error) {
-	if err != nil {
-		return nil, err
+// isSelected turns a rerun's choice into its answer.
+func isSelected(at rerun.Point) func(chosen *linear.Model, err error) (bool, error) {
+	return func(chosen *linear.Model, err error) (bool, error) {
+		return err == nil && chosen.SameCandidate(at.Selected), err
 	}
-	return &Selection{Model: (*lmm.Model)(chosen)}, nil
+}
+
+// allBuiltIn returns the rerun of a rule that is made of others, or nil if one of them is a user's.
+func allBuiltIn(chooses rerun.Func, parts ...Rule) rerun.Rule {
+	if slices.ContainsFunc(parts, func(part Rule) bool { return rerun.For(part) == nil }) {
+		return nil
+	}
+	return chooses
 }

@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -27,7 +29,8 @@ type Selection struct {
 	// Notes says what the rule could not do, if anything.
 	Notes []string
 
-	rule string
+	notes []note.Note
+	rule  string
 	// detail is what a rule that is not stepwise has to show.
 	detail interface{ tables() []render.Table }
 }
@@ -46,6 +49,18 @@ func (s *Selection) Terms() []string {
 		return nil
 	}
 	return s.Model.Terms()
+}
+
+// Warnings returns the Notes with their kinds.
+func (s *Selection) Warnings() []frame.Warning {
+	if s == nil {
+		return nil
+	}
+	return note.Recover(s.Notes, s.notes)
+}
+
+func (s *Selection) note(notes ...note.Note) {
+	s.notes, s.Notes = append(s.notes, notes...), append(s.Notes, note.Strings(notes)...)
 }
 
 func (s *Selection) page() render.Page {

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/rerun"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
@@ -41,9 +43,6 @@ func (r Stages) Select(ctx context.Context, model *lmm.Model) (*Selection, error
 	if !m.Valid() {
 		return nil, linear.ErrNoModel
 	}
-	if at, _ := newRerun(m); at != nil {
-		return answer(r.winner(ctx, m.OffLine(), at))
-	}
 	if err := r.check(); err != nil {
 		return nil, err
 	}
@@ -54,16 +53,22 @@ func (r Stages) Select(ctx context.Context, model *lmm.Model) (*Selection, error
 			return nil, fmt.Errorf("stage %d: %w", i+1, err)
 		}
 		m, out.Model = (*linear.Model)(chosen.Model), chosen.Model
-		for _, note := range chosen.Notes {
-			out.Notes = append(out.Notes, fmt.Sprintf("Stage %d: %s", i+1, note))
-		}
+		out.note(note.Prefixed(fmt.Sprintf("Stage %d: ", i+1), chosen.Warnings())...)
 		parts.rules, parts.chosen = append(parts.rules, rule.String()), append(parts.chosen, chosen)
 	}
 	out.detail = parts
 	return out, nil
 }
 
-func (r Stages) winner(ctx context.Context, m *linear.Model, at *rerun) (*linear.Model, error) {
+func init() {
+	rerun.Register(func(r Stages) rerun.Rule { return allBuiltIn(r.chooses, r.First, r.Then) })
+}
+
+func (r Stages) chooses(ctx context.Context, at rerun.Point) (bool, error) {
+	return isSelected(at)(r.winner(ctx, at.Model, newLinePoint(at)))
+}
+
+func (r Stages) winner(ctx context.Context, m *linear.Model, at *linePoint) (*linear.Model, error) {
 	if err := r.check(); err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/model/mixed"
+	"github.com/postsel-go/postsel/internal/model/rerun"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -75,9 +76,8 @@ type walk struct {
 	full  *linear.Model
 	alpha float64
 	keep  linear.TermSet
-	// In a rerun only the comparison with expected matters, so no path is kept.
-	expected linear.TermSet
-	rerun    bool
+	// selected is set in a rerun. Only the comparison with it matters, so no path is kept.
+	selected *linear.Model
 	out      Selection
 }
 
@@ -90,15 +90,15 @@ type candidate struct {
 // byEvidence orders the strongest first. The statistic breaks the ties of p-values that underflow.
 func byEvidence(a, b candidate) int { return cmp.Or(cmp.Compare(a.P, b.P), cmp.Compare(b.F, a.F)) }
 
-func newWalk(model *lmm.Model, rule Rule, alpha float64, keep []string) (w *walk, err error) {
-	w = &walk{full: (*linear.Model)(model), alpha: cmp.Or(alpha, defaultAlpha)}
+func newWalk(model *lmm.Model, rule Rule, alpha float64, keep []string, selected *linear.Model) (w *walk, err error) {
+	w = &walk{full: (*linear.Model)(model), alpha: cmp.Or(alpha, defaultAlpha), selected: selected}
 	if !(w.alpha > 0 && w.alpha < 1) {
 		return nil, fmt.Errorf("the rule's Alpha is %g; it must lie between 0 and 1, such as 0.05", alpha)
 	}
 	if w.keep, err = kept(model, keep); err != nil {
 		return nil, err
 	}
-	if w.expected, w.rerun = w.full.Expected(); !w.rerun {
+	if selected == nil {
 		w.out.rule, w.out.Path = rule.String(), make([]Step, 0, w.full.Terms().Len())
 	}
 	return w, nil
@@ -113,7 +113,7 @@ func (w *walk) fit(ctx context.Context, terms linear.TermSet) (*linear.Fit, erro
 }
 
 func (w *walk) record(action string, candidates ...candidate) {
-	if w.rerun {
+	if w.selected != nil {
 		return
 	}
 	for _, c := range candidates {
@@ -122,7 +122,7 @@ func (w *walk) record(action string, candidates ...candidate) {
 }
 
 func (w *walk) recordRest(fit *linear.Fit, terms []int) {
-	if w.rerun {
+	if w.selected != nil {
 		return
 	}
 	for _, term := range terms {
@@ -139,9 +139,26 @@ func (w *walk) finish(terms linear.TermSet) (*Selection, error) {
 	return &w.out, nil
 }
 
+func init() {
+	rerun.Register(func(r Backward) rerun.Rule { return stepwise(r.walk) })
+	rerun.Register(func(r Forward) rerun.Rule { return stepwise(r.walk) })
+}
+
+// stepwise runs a stepwise rule. If it is given the selected model, it stops at the first step that rules that out.
+type stepwise func(ctx context.Context, model *lmm.Model, selected *linear.Model) (*Selection, error)
+
+func (run stepwise) Chooses(ctx context.Context, at rerun.Point) (bool, error) {
+	chosen, err := run(ctx, (*lmm.Model)(at.Model), at.Selected)
+	return err == nil && (*linear.Model)(chosen.Model).SameCandidate(at.Selected), err
+}
+
 // Select runs the elimination.
 func (r Backward) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
-	w, err := newWalk(model, r, r.Alpha, r.Keep)
+	return r.walk(ctx, model, nil)
+}
+
+func (r Backward) walk(ctx context.Context, model *lmm.Model, selected *linear.Model) (*Selection, error) {
+	w, err := newWalk(model, r, r.Alpha, r.Keep, selected)
 	if err != nil {
 		return nil, err
 	}
@@ -161,13 +178,15 @@ func (r Backward) Select(ctx context.Context, model *lmm.Model) (*Selection, err
 			}
 		}
 		var weakest candidate
-		weakest.term, weakest.Test = fit.Weakest(droppable)
+		if weakest.term, weakest.Test = fit.Weakest(droppable); weakest.Err != nil {
+			return nil, weakest.Err
+		}
 		if weakest.P <= w.alpha {
 			w.recordRest(fit, droppable)
 			break
 		}
 		w.record(actionDrop, weakest)
-		if terms = terms.Without(weakest.term); w.rerun && w.expected.Has(weakest.term) {
+		if terms = terms.Without(weakest.term); w.selected != nil && w.selected.Terms().Has(weakest.term) {
 			break
 		}
 		task.Step()
@@ -177,7 +196,11 @@ func (r Backward) Select(ctx context.Context, model *lmm.Model) (*Selection, err
 
 // Select runs the selection.
 func (r Forward) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
-	w, err := newWalk(model, r, r.Alpha, r.Keep)
+	return r.walk(ctx, model, nil)
+}
+
+func (r Forward) walk(ctx context.Context, model *lmm.Model, selected *linear.Model) (*Selection, error) {
+	w, err := newWalk(model, r, r.Alpha, r.Keep, selected)
 	if err != nil {
 		return nil, err
 	}
@@ -193,13 +216,13 @@ func (r Forward) Select(ctx context.Context, model *lmm.Model) (*Selection, erro
 		if len(candidates) == 0 || candidates[0].P > w.alpha {
 			w.record(actionStayOut, candidates...)
 			if len(skipped) > 0 {
-				w.out.Notes = append(w.out.Notes, "Not tested at the last step, being collinear with the chosen terms or too many for the rows: "+
-					suggest.List(skipped)+".")
+				w.out.note(termsNotOffered.New("Not tested at the last step, being collinear with the chosen terms or too many for the rows: %s.",
+					suggest.List(skipped)))
 			}
 			break
 		}
 		w.record(actionAdd, candidates[0])
-		if terms = terms.With(candidates[0].term); w.rerun && !w.expected.Has(candidates[0].term) {
+		if terms = terms.With(candidates[0].term); w.selected != nil && !w.selected.Terms().Has(candidates[0].term) {
 			break
 		}
 		task.Step()
@@ -219,7 +242,11 @@ func (w *walk) tryEach(ctx context.Context, terms linear.TermSet) (candidates []
 		case err != nil:
 			return nil, nil, err
 		default:
-			candidates = append(candidates, candidate{term, fit.Test(term)})
+			test := fit.Test(term)
+			if test.Err != nil {
+				return nil, nil, test.Err
+			}
+			candidates = append(candidates, candidate{term, test})
 		}
 	}
 	return candidates, skipped, nil

@@ -8,7 +8,10 @@ import (
 	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/rerun"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/internal/sys/progress"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
@@ -62,10 +65,6 @@ func (r Tournament) Select(ctx context.Context, model *lmm.Model) (*Selection, e
 	if err := r.check(); err != nil {
 		return nil, err
 	}
-	at, expected := newRerun(m)
-	if m = m.OffLine(); at != nil {
-		return answer(r.defend(ctx, m, at, expected))
-	}
 	ctx, task := progress.Start(ctx, "Comparing models", len(r.Rounds)+1)
 	defer task.Finish()
 	out, shown := &Selection{rule: r.String()}, &results{rule: r, chosen: make([]*Selection, len(r.Rounds))}
@@ -73,12 +72,10 @@ func (r Tournament) Select(ctx context.Context, model *lmm.Model) (*Selection, e
 		defer task.Step()
 		chosen, err := selectWithin(ctx, r.Rounds[i].Rule, m)
 		if err != nil {
-			out.Notes = append(out.Notes, fmt.Sprintf("%s has no winner, because %v.", r.name(i), err))
+			out.note(candidateFailed.New("%s has no winner, because %v.", r.name(i), err))
 			return nil, err
 		}
-		for _, note := range chosen.Notes {
-			out.Notes = append(out.Notes, r.name(i)+": "+note)
-		}
+		out.note(note.Prefixed(r.name(i)+": ", chosen.Warnings())...)
 		shown.chosen[i] = chosen
 		return (*linear.Model)(chosen.Model), nil
 	})
@@ -89,25 +86,26 @@ func (r Tournament) Select(ctx context.Context, model *lmm.Model) (*Selection, e
 	if err != nil {
 		return nil, err
 	}
-	ref := newReferee(ctx, m, s)
+	judge := newComparator(ctx, m, s)
 	for i, c := range finalists {
-		finalists[i] = ref.score(c)
+		finalists[i] = judge.score(c)
 	}
-	if ref.err != nil {
-		return nil, ref.err
+	if judge.err != nil {
+		return nil, judge.err
 	}
-	final, winner, err := ref.verdict(finalists, criterion)
+	final, winner, err := judge.verdict(finalists, criterion)
 	if err != nil {
 		return nil, err
 	}
 	task.Step()
 	shown.final, shown.winner = final, winner.index
-	out.Model, out.Notes, out.detail = (*lmm.Model)(winner.model), append(out.Notes, final.Notes...), shown
+	out.Model, out.detail = (*lmm.Model)(winner.model), shown
+	out.note(final.notes...)
 	return out, nil
 }
 
 // finalists returns the distinct winners of the rounds, each with its round's index, and the final's criterion.
-func (r Tournament) finalists(m *linear.Model, at *rerun, run func(round int) (*linear.Model, error)) (finalists []scored, criterion Criterion, err error) {
+func (r Tournament) finalists(m *linear.Model, at *linePoint, run func(round int) (*linear.Model, error)) (finalists []scored, criterion Criterion, err error) {
 	var failure error
 	for i := range r.Rounds {
 		switch winner, err := run(i); {
@@ -126,22 +124,36 @@ func (r Tournament) finalists(m *linear.Model, at *rerun, run func(round int) (*
 	return finalists, suited(r.criterion(), slices.Concat(append(listed, finalists)...)), err
 }
 
-// listed returns the line-up of each round whose candidates meet in duels, and nil for the others.
-func (r Tournament) listed(m *linear.Model, at *rerun) ([][]scored, error) {
-	lineUps := make([][]scored, len(r.Rounds))
+// listed returns the candidates of each round that makes pairwise comparisons, and nil for the others.
+func (r Tournament) listed(m *linear.Model, at *linePoint) ([][]scored, error) {
+	lists := make([][]scored, len(r.Rounds))
 	for i, round := range r.Rounds {
-		if best, ok := round.Rule.(Best); ok && best.byDuels(m) {
-			f, err := at.field(best, m)
+		if best, ok := byvalue.Of(round.Rule).(Best); ok && best.pairwise(m) {
+			f, err := at.candidatesOf(best, m)
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", r.name(i), err)
 			}
-			lineUps[i] = f.lineUp
+			lists[i] = f.candidates
 		}
 	}
-	return lineUps, nil
+	return lists, nil
 }
 
-func (r Tournament) winner(ctx context.Context, m *linear.Model, at *rerun) (*linear.Model, error) {
+func init() {
+	rerun.Register(func(r Tournament) rerun.Rule {
+		rules := make([]Rule, len(r.Rounds))
+		for i, round := range r.Rounds {
+			rules[i] = round.Rule
+		}
+		return allBuiltIn(r.chooses, rules...)
+	})
+}
+
+func (r Tournament) chooses(ctx context.Context, at rerun.Point) (bool, error) {
+	return isSelected(at)(r.confirm(ctx, at.Model, newLinePoint(at), at.Selected))
+}
+
+func (r Tournament) winner(ctx context.Context, m *linear.Model, at *linePoint) (*linear.Model, error) {
 	if err := r.check(); err != nil {
 		return nil, err
 	}
@@ -149,64 +161,64 @@ func (r Tournament) winner(ctx context.Context, m *linear.Model, at *rerun) (*li
 	if err != nil {
 		return nil, err
 	}
-	ref, err := at.referee(ctx, m, criterion)
+	judge, err := at.comparator(ctx, m, criterion)
 	if err != nil {
 		return nil, err
 	}
-	return (&field{lineUp: lineUp(finalists)}).winner(ref)
+	return (&candidateList{candidates: inRowOrder(finalists)}).winner(judge)
 }
 
-// defend returns the expected model if it wins, and else any other. A model that
+// confirm returns the selected model if it wins, and else any other. A model that
 // has all the rows, and stands in one round only, wins just if it wins that
 // round and no other round's winner beats it. Who wins a round does not matter
 // if none of its candidates does.
-func (r Tournament) defend(ctx context.Context, m *linear.Model, at *rerun, expected *linear.Model) (*linear.Model, error) {
-	lineUps, err := r.listed(m, at)
+func (r Tournament) confirm(ctx context.Context, m *linear.Model, at *linePoint, selected *linear.Model) (*linear.Model, error) {
+	lists, err := r.listed(m, at)
 	if err != nil {
 		return nil, err
 	}
 	var homes, order []int
-	for i, lineUp := range lineUps {
-		if order = append(order, i); lineUp == nil || find(lineUp, expected.Identity()) >= 0 {
+	for i, candidates := range lists {
+		if order = append(order, i); candidates == nil || find(candidates, selected.Identity()) >= 0 {
 			homes = append(homes, i)
 		}
 	}
-	if len(homes) != 1 || lineUps[homes[0]] == nil || expected.Len() < m.Whole().Len() {
+	if len(homes) != 1 || lists[homes[0]] == nil || selected.Len() < m.Whole().Len() {
 		return r.winner(ctx, m, at)
 	}
-	final, err := at.referee(ctx, m, suited(r.criterion(), slices.Concat(lineUps...)))
+	final, err := at.comparator(ctx, m, suited(r.criterion(), slices.Concat(lists...)))
 	if err != nil {
 		return nil, err
 	}
-	holder := scored{index: homes[0], model: expected}
+	holder := scored{index: homes[0], model: selected}
 	if !final.usable(holder) {
 		return r.winner(ctx, m, at)
 	}
-	for _, i := range toFront(order, at.upsetter) {
+	for _, i := range toFront(order, at.decisiveRound) {
 		threat := func(c scored) bool { return final.beats(scored{index: i, model: c.model}, holder) }
-		if i != holder.index && !slices.ContainsFunc(lineUps[i], threat) {
+		if i != holder.index && !slices.ContainsFunc(lists[i], threat) {
 			continue
 		}
-		f, ref, err := at.enter(ctx, r.Rounds[i].Rule.(Best), m)
+		f, judge, err := at.enter(ctx, byvalue.Of(r.Rounds[i].Rule).(Best), m)
 		if err != nil {
 			return nil, err
 		}
 		var winner *linear.Model
 		if i == holder.index {
-			winner, err = f.defend(ref, expected)
+			winner, err = f.confirm(judge, selected)
 		} else {
-			winner, err = f.winner(ref)
+			winner, err = f.winner(judge)
 		}
 		switch {
 		case err != nil:
 			return r.winner(ctx, m, at) // which knows what a round without a winner means
-		case !winner.Same(expected) && (i == holder.index || threat(scored{model: winner})):
-			at.upsetter = i
+		case !winner.SameCandidate(selected) && (i == holder.index || threat(scored{model: winner})):
+			at.decisiveRound = i
 			return winner, final.err
 		}
 	}
 	if final.err != nil {
 		return nil, final.err
 	}
-	return m.Like(expected)
+	return m.WithCandidate(selected)
 }

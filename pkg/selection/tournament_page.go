@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/sys/byvalue"
 )
 
 // results is what a Tournament has to show.
@@ -41,8 +42,8 @@ func (r Round) entrants() []string {
 	if isNil(r.Rule) {
 		return []string{"no rule"}
 	}
-	if best, ok := r.Rule.(Best); ok {
-		if formulas, ok := best.Models.(Formulas); ok && len(formulas) > 0 {
+	if best, ok := byvalue.Of(r.Rule).(Best); ok {
+		if formulas, ok := best.models().(Formulas); ok && len(formulas) > 0 {
 			return formulas
 		}
 	}

@@ -8,7 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postsel-go/postsel/internal/infer/path"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/rerun"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -132,10 +134,6 @@ func TestStagesRunOneRuleOnAnothersChoice(t *testing.T) {
 // Each rule is rerun along a line with its shortcuts, and without them.
 func TestShortcutsKeepTheTruncationSet(t *testing.T) {
 	blind := selection.Func(func(ctx context.Context, m *lmm.Model) ([]string, error) {
-		_, expects := (*linear.Model)(m).Expected()
-		if _, _, _, onLine := (*linear.Model)(m).OnLine(); onLine || expects {
-			return nil, errors.New("the function was told what to expect")
-		}
 		chosen, err := selection.Backward{Alpha: 0.2}.Select(ctx, m)
 		return chosen.Terms(), err
 	})
@@ -159,22 +157,21 @@ func TestShortcutsKeepTheTruncationSet(t *testing.T) {
 			fit, changes := sure(expected.Fit(t.Context()))(t), 0
 			for j := 1; j < min(3, fit.Coefficients()); j++ {
 				k := fit.Coefficient(j)
-				direction, se := fit.Direction(k), math.Sqrt(fit.Covariance(k, k))
-				step := full.Spread(expected, fit.Rows(direction))
-				for i := range step {
-					step[i] *= se
-				}
-				line := full.Line(step, expected)
-				if expected.Design() == full.Design() {
-					line = full.Reruns(expected.Terms(), true).Line(direction, se, expected)
-				}
+				origin := path.From(full, fit)
+				line := origin.Line(origin.Efficient(k, math.Sqrt(fit.Covariance(k, k))))
 				for n := 1; n <= 20; n++ {
 					z := float64(n/2*(1-n%2*2)) * 0.6
-					same := func(l *linear.Line) bool {
-						return expected.Same((*linear.Model)(sure(c.rule.Select(t.Context(), (*lmm.Model)(sure(l.At(z))(t))))(t).Model))
+					same := func(m *linear.Model) bool {
+						return expected.SameCandidate((*linear.Model)(sure(c.rule.Select(t.Context(), (*lmm.Model)(m)))(t).Model))
 					}
-					want := same(full.Line(step, nil))
-					if same(line) != want {
+					at := rerun.Point{Model: sure(line.At(z))(t), Line: line, Z: z, Selected: expected}
+					want, got := same(sure(full.WithResponse(at.Model.Response()))(t)), false
+					if own := rerun.For(c.rule); own != nil {
+						got = sure(own.Chooses(t.Context(), at))(t)
+					} else {
+						got = same(at.Model)
+					}
+					if got != want {
 						t.Errorf("coefficient %d at %.1f: the exhaustive rule says %v", j, z, want)
 					}
 					if !want {

@@ -8,23 +8,24 @@ import (
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
 var errNoCandidate = errors.New("no candidate could be fitted")
 
-// meeting is a duel, between candidates that are given as they are on their own rows.
+// meeting is a comparison, between candidates that are given as they are on their own rows.
 type meeting struct {
-	duel
+	comparison
 	formulas [2]string
 }
 
 // verdict decides among candidates that have been scored on their own rows.
 // Those with the most rows are ranked. Each of the others, from the most rows
 // to the fewest, then challenges the winner so far on the rows that they share.
-func (r *referee) verdict(all []scored, criterion Criterion) (*Ranking, scored, error) {
-	field := lineUp(all)
+func (r *comparator) verdict(all []scored, criterion Criterion) (*Ranking, scored, error) {
+	field := inRowOrder(all)
 	failures := slices.DeleteFunc(slices.Clone(all), func(s scored) bool { return s.failure == nil })
 	if len(field) == 0 {
 		return nil, scored{}, fmt.Errorf("%w: %w", errNoCandidate, failures[0].failure)
@@ -35,26 +36,27 @@ func (r *referee) verdict(all []scored, criterion Criterion) (*Ranking, scored, 
 	}
 	slices.SortFunc(field[:top], byScore)
 	holder := field[0]
-	ranking := &Ranking{Criterion: criterion.String(), Notes: slices.Clone(r.scorer.notes), Rows: make([]Ranked, top)}
+	ranking := &Ranking{Criterion: criterion.String(), notes: slices.Clone(r.scorer.notes), Rows: make([]Ranked, top)}
 	for i, s := range field[:top] {
 		ranking.Rows[i] = Ranked{Model: (*lmm.Model)(s.model), Score: s.Score, Delta: max(0, s.Value-holder.Value)}
 	}
 	if len(failures) > 0 {
-		ranking.Notes = append(ranking.Notes, fmt.Sprintf("%s of %d could not be fitted, and lost. The first failure: %v.",
+		ranking.notes = append(ranking.notes, candidateFailed.New("%s of %d could not be fitted, and lost. The first failure: %v.",
 			render.Count(len(failures), "candidate"), len(all), failures[0].failure))
 	}
 	for _, c := range field[top:] {
-		m := meeting{r.duel(c, holder), [2]string{c.model.Formula(), holder.model.Formula()}}
-		if ranking.meetings = append(ranking.meetings, m); m.upset() {
+		m := meeting{r.compare(c, holder), [2]string{c.model.Formula(), holder.model.Formula()}}
+		if ranking.meetings = append(ranking.meetings, m); m.challengerWins() {
 			holder = c
 		}
 		for i, s := range []scored{m.challenger, m.holder} {
 			if s.failure != nil {
-				ranking.Notes = append(ranking.Notes, fmt.Sprintf("%s could not be fitted on the %s that it shares with its rival: %v.",
+				ranking.notes = append(ranking.notes, candidateFailed.New("%s could not be fitted on the %s that it shares with its rival: %v.",
 					m.formulas[i], render.Count(m.rows, "row"), s.failure))
 			}
 		}
 	}
+	ranking.Notes = note.Strings(ranking.notes)
 	return ranking, holder, r.err
 }
 
@@ -74,7 +76,7 @@ func (r *Ranking) meetingsTable() render.Table {
 				cells[2+i] = s.show(s.Value)
 			}
 		}
-		if m.upset() {
+		if m.challengerWins() {
 			cells[4] = "challenger"
 		}
 		table.Rows = append(table.Rows, cells)
@@ -84,9 +86,6 @@ func (r *Ranking) meetingsTable() render.Table {
 
 // suited settles a CAIC's Automatic correction for some candidates.
 func suited(criterion Criterion, field []scored) Criterion {
-	if c, ok := criterion.(*CAIC); ok {
-		criterion = *c
-	}
 	if criterion != (CAIC{}) {
 		return criterion
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/postsel-go/postsel/internal/infer/signmax"
 	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/penalised"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 	"github.com/postsel-go/postsel/internal/numeric/lasso"
 )
@@ -19,26 +20,26 @@ import (
 // where wⱼ is the whitened length of column j beside the unpenalised ones.
 type Lasso struct {
 	fit      *linear.Fit
-	whitened *linear.Whitened
+	whitened *penalised.Whitened
 	products []float64
 	weights  []float64
 }
 
 // New penalises the columns of the fit's terms outside keep.
 func New(fit *linear.Fit, keep linear.TermSet) *Lasso {
-	l := &Lasso{fit: fit, whitened: fit.Whitened(keep)}
+	l := &Lasso{fit: fit, whitened: penalised.NewWhitened(fit, keep)}
 	l.products, l.weights = l.whitened.Products(nil), make([]float64, fit.Coefficients())
 	m, rest := len(l.weights)+1, slices.Clone(l.products)
-	for j, penalised := range l.whitened.Penalised {
-		if !penalised {
+	for j, isPenalised := range l.whitened.Penalised {
+		if !isPenalised {
 			pivot := slices.Clone(rest[j*m:][:m])
 			for i, entry := range pivot {
 				dense.AddScaled(rest[i*m:], -entry/pivot[j], pivot)
 			}
 		}
 	}
-	for j, penalised := range l.whitened.Penalised {
-		if penalised {
+	for j, isPenalised := range l.whitened.Penalised {
+		if isPenalised {
 			l.weights[j] = math.Sqrt(rest[j*m+j])
 		}
 	}

@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	interceptTerm = -1
+	// InterceptTerm is the term number of the intercept.
+	InterceptTerm = -1
 	// collinear is the share of a column's variation that must be its own.
 	// Cross-products square the condition number, so it cannot be much smaller.
 	collinear = 1e-10
@@ -73,7 +74,7 @@ func newBasis(d *design.Design, values *design.Values) (*basis, error) {
 		b.factor = make([]float64, b.stride*b.stride)
 	}
 	if d.Formula.Fixed.Intercept {
-		b.add(design.Intercept, values.Column(design.Intercept), &term{}, interceptTerm)
+		b.add(design.Intercept, values.Column(design.Intercept), &term{}, InterceptTerm)
 	}
 	b.addTerms(values)
 	for j, c := range b.columns {
@@ -165,7 +166,7 @@ func (b *basis) add(recipe design.Column, x []float64, t *term, index int) bool 
 	gram := b.gram.Extend(x)
 	if own, overlaps := b.independent(gram); !own {
 		for _, i := range overlaps {
-			if other := b.columns[i].term; other != interceptTerm && other != index {
+			if other := b.columns[i].term; other != InterceptTerm && other != index {
 				t.Overlaps = append(slices.Clip(t.Overlaps), b.terms[other].Name)
 			}
 		}

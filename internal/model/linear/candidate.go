@@ -6,7 +6,7 @@ import (
 	"github.com/postsel-go/postsel/internal/model/formula"
 )
 
-// Identity is a map key that is equal for models that are the Same.
+// Identity is a map key that is equal for models that are the same candidate.
 type Identity struct {
 	basis *basis
 	terms TermSet
@@ -34,14 +34,29 @@ func (m *Model) Incomplete(source string) bool {
 	return slices.ContainsFunc(f.Variables, lacks)
 }
 
-// Data returns the values of each of the smooth's variables in the model's rows.
-func (s FittedSmooth) Data() ([][]float64, error) {
-	values, err := s.fit.model.basis.design.Reread(s.fit.model.variables())
-	if err != nil {
-		return nil, err
-	}
-	return values.Inputs(s.Smooth)
+// SameOrigin reports whether other was made from the same model as m, by Sub or Variant.
+func (m *Model) SameOrigin(other *Model) bool {
+	return other.Valid() && other.Whole().basis.original() == m.Whole().basis.original()
 }
 
-// VarianceRatios counts the residual variances that were estimated besides σ².
-func (f *Fit) VarianceRatios() int { return f.solved.strata.parameters() }
+// SameCandidate reports whether two models that share their origin are the same candidate, whatever their responses.
+func (m *Model) SameCandidate(other *Model) bool {
+	return m.basis.original() == other.basis.original() && m.terms == other.terms
+}
+
+// WithCandidate returns the same candidate as other, which shares m's origin, with m's response.
+func (m *Model) WithCandidate(other *Model) (*Model, error) {
+	return m.Whole().as(other.basis.original(), other.terms)
+}
+
+// SameCrossProducts reports whether other has m's cross-products, so that it differs in its fixed terms at most.
+func (m *Model) SameCrossProducts(other *Model) bool {
+	return m.basis.original() == other.basis.original()
+}
+
+// AsWhole returns the model as the origin of its own variants, whatever it was made from.
+func (m *Model) AsWhole() *Model {
+	out := *m
+	out.whole = nil
+	return &out
+}

@@ -40,10 +40,10 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if s := m.reruns.recall(m); s != nil {
+	if s := m.shifts.recall(m); s != nil {
 		return s.of(m), nil
 	}
-	spec, err := m.spec()
+	spec, err := m.Spec()
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 		s.place[j] = i
 	}
 	s.system = sync.OnceValue(func() *mixed.System { return gram.System(&s.spec, s.Theta) })
-	m.reruns.remember(m, s)
+	m.shifts.remember(m, s)
 	return s.of(m), nil
 }
 
@@ -136,7 +136,7 @@ func (k Contrast) Plus(weight float64, other Contrast) Contrast {
 func (f *Fit) Estimate(k Contrast) float64 {
 	sum := 0.0
 	for _, part := range k {
-		sum += part.Weight * (f.solved.Beta[part.Column] + f.model.share(f.solved.spec.Columns[part.Column]))
+		sum += part.Weight * (f.solved.Beta[part.Column] + f.model.Share(f.solved.spec.Columns[part.Column]))
 	}
 	return sum
 }

@@ -21,7 +21,7 @@ func (f *Fit) Functional(k Contrast) mixed.Vector {
 func (f *Fit) Estimates() mixed.Vector {
 	v := f.System().Estimates()
 	for i, j := range f.solved.spec.Columns {
-		v.Fixed[i] += f.model.share(j)
+		v.Fixed[i] += f.model.Share(j)
 	}
 	return v
 }
@@ -55,4 +55,13 @@ func (m *Model) Inner(a, b []float64) float64 {
 		sum += w * a[row] * b[row]
 	}
 	return sum
+}
+
+// EffectsFunctional returns the functional k'β + m'b, for loadings on levels that have rows.
+func (f *Fit) EffectsFunctional(k Contrast, m []mixed.Loading) mixed.Vector {
+	v := f.Functional(k)
+	for _, loading := range m {
+		dense.AddScaled(v.Random[loading.Block][loading.Level*len(loading.Weights):], 1, loading.Weights)
+	}
+	return v
 }

@@ -20,11 +20,8 @@ type Model struct {
 	ml       bool
 	// shift adds a combination of the basis's columns to the response.
 	shift []float64
-	// reruns is set for a model on a line.
-	reruns *Reruns
-	// position is set for a model that tells a rule of its line, and unexpected for one that hides Expected.
-	position   position
-	unexpected bool
+	// shifts holds the fits that the model shares with others whose responses differ only in shift.
+	shifts *Shifts
 	// whole is set for a model on other cross-products than the one it was made
 	// from. It holds the response on all the rows of that one.
 	whole *Model
@@ -95,7 +92,7 @@ func (m *Model) columns() []int {
 
 func (m *Model) has(column int) bool {
 	term := m.basis.columns[column].term
-	return term == interceptTerm || m.terms.Has(term)
+	return term == InterceptTerm || m.terms.Has(term)
 }
 
 // CoefficientNames returns the names of the fixed coefficients.
@@ -109,7 +106,7 @@ func (m *Model) CoefficientNames() []string {
 
 // Matrix returns the columns of X, in the data's own units.
 func (m *Model) Matrix() ([][]float64, error) {
-	values, err := m.basis.design.Reread(m.variables())
+	values, err := m.basis.design.Reread(m.Variables())
 	if err != nil {
 		return nil, err
 	}
@@ -120,9 +117,9 @@ func (m *Model) Matrix() ([][]float64, error) {
 	return x, nil
 }
 
-// spec states the model to the engine. The response's share in the model's own
+// Spec states the model to the engine. The response's share in the model's own
 // columns only adds to β, so it is left out, and no sum of squares cancels.
-func (m *Model) spec() (mixed.Spec, error) {
+func (m *Model) Spec() (mixed.Spec, error) {
 	spec := mixed.Spec{Columns: m.columns(), ML: m.ml, Known: m.basis.design.Known}
 	if p := len(spec.Columns); p >= m.Len() {
 		return spec, fmt.Errorf("%w: %d fixed-effect columns for %d rows; use fewer terms, or a rule that starts from a small model, such as forward selection",
@@ -136,7 +133,7 @@ func (m *Model) spec() (mixed.Spec, error) {
 	all := len(m.basis.columns)
 	spec.Response = make([]mixed.Part, 0, all-len(spec.Columns)+1)
 	for j := range all {
-		if weight := m.share(j); weight != 0 && !m.has(j) {
+		if weight := m.Share(j); weight != 0 && !m.has(j) {
 			spec.Response = append(spec.Response, mixed.Part{Column: j, Weight: weight})
 		}
 	}
@@ -147,10 +144,13 @@ func (m *Model) spec() (mixed.Spec, error) {
 // ErrTooWide means that a model leaves no residual degrees of freedom.
 var ErrTooWide = errors.New("the model needs more rows than columns")
 
-// share returns the multiple of a column that the response holds besides its residual.
-func (m *Model) share(column int) float64 {
+// Share returns the multiple of a column that the response holds besides its residual.
+func (m *Model) Share(column int) float64 {
 	if m.shift == nil {
 		return m.response.shares[column]
 	}
 	return m.response.shares[column] + m.shift[column]
 }
+
+// Known reports whether the residual variances are known.
+func (m *Model) Known() bool { return m.basis.design.Known }

@@ -8,6 +8,11 @@ var (
 		Meaning: "A column is constant, or adds nothing to those before it.",
 		Remedy:  "Put the one that you want first. For powers of a year, centre it.",
 	})
+	testFailed = note.Declare(note.Kind{
+		Name:    "test-failed",
+		Meaning: "The covariance of a term's coefficients could not be factored, so it has no F test.",
+		Remedy:  "Rescale the covariates, or remove those that are nearly collinear.",
+	})
 	singularFit = note.Declare(note.Kind{
 		Name: "singular-fit", Validity: true,
 		Meaning: "A variance is zero, or a correlation ±1. This is the true optimum.",
@@ -17,15 +22,5 @@ var (
 		Name: "variance-floored", Validity: true,
 		Meaning: "The model fits a group of `VarianceBy` almost exactly, so its variance is held above zero.",
 		Remedy:  "Check that group, or merge it with another.",
-	})
-	notPredicted = note.Declare(note.Kind{
-		Name:    "rows-not-predicted",
-		Meaning: "A row to be predicted lacks a covariate.",
-		Remedy:  "Fill it in, or leave the row out.",
-	})
-	newLevels = note.Declare(note.Kind{
-		Name:    "new-levels",
-		Meaning: "A row to be predicted is in a group that the model has not seen.",
-		Remedy:  "Nothing: it is predicted as an average group.",
 	})
 )

@@ -57,7 +57,7 @@ func (b *basis) regress(y []float64) []float64 {
 	return shares
 }
 
-// Response returns a copy of y. For a model on a line, it is built here.
+// Response returns a copy of y. For a shifted model, it is built here.
 func (m *Model) Response() []float64 {
 	y := slices.Clone(m.response.y)
 	for j, shift := range m.shift {

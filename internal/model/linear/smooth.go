@@ -9,6 +9,7 @@ import (
 
 	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/model/mixed"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
@@ -51,7 +52,7 @@ func (m *Model) FindSmooth(name string) (int, error) {
 // Parametric returns the numbers of the coefficients that belong to no smooth.
 func (m *Model) Parametric() (coefficients []int) {
 	for i, j := range m.columns() {
-		if term := m.basis.columns[j].term; term == interceptTerm || m.basis.terms[term].Smooth == nil {
+		if term := m.basis.columns[j].term; term == InterceptTerm || m.basis.terms[term].Smooth == nil {
 			coefficients = append(coefficients, i)
 		}
 	}
@@ -121,7 +122,7 @@ func (s FittedSmooth) Columns() (columns [][]float64, coefficients []mixed.Vecto
 // values at the data, along the leading directions of their Bayesian
 // covariance. Their number is the effective degrees of freedom, rounded up
 // (Wood, "On p-values for smooth components of an extended generalized additive model").
-func (s FittedSmooth) statistic() Test {
+func (s FittedSmooth) statistic() (Test, error) {
 	f := s.fit
 	columns, coefficients := s.Columns()
 	q, estimates := len(columns), f.Estimates()
@@ -136,11 +137,17 @@ func (s FittedSmooth) statistic() Test {
 			}
 		}
 	}
-	sizes, root := eigen(products)
+	sizes, root, err := dense.Eigen(products)
+	if err != nil {
+		return Test{}, err
+	}
 	root.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(max(sizes[j], 0)) }, root)
 	var atData mat.Dense
 	atData.Product(root.T(), cov, root)
-	variances, directions := eigen(mat.NewSymDense(q, atData.RawMatrix().Data))
+	variances, directions, err := dense.Eigen(mat.NewSymDense(q, atData.RawMatrix().Data))
+	if err != nil {
+		return Test{}, err
+	}
 	var scores mat.Dense
 	scores.Product(directions.T(), root.T(), beta)
 	rank := max(1, min(q, int(math.Ceil(s.EDF()-0.05))))
@@ -150,5 +157,14 @@ func (s FittedSmooth) statistic() Test {
 			test.F += scores.At(i, 0) * scores.At(i, 0) / variances[i] / test.DF1
 		}
 	}
-	return test
+	return test, nil
+}
+
+// Data returns the values of each of the smooth's variables in the model's rows.
+func (s FittedSmooth) Data() ([][]float64, error) {
+	values, err := s.fit.model.basis.design.Reread(s.fit.model.Variables())
+	if err != nil {
+		return nil, err
+	}
+	return values.Inputs(s.Smooth)
 }

@@ -116,3 +116,6 @@ func (f *Fit) df(k Contrast) float64 {
 	}
 	return 1 / inverse
 }
+
+// VarianceRatios counts the residual variances that were estimated besides σ².
+func (f *Fit) VarianceRatios() int { return f.solved.strata.parameters() }

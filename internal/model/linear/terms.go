@@ -2,9 +2,7 @@ package linear
 
 import (
 	"fmt"
-	"iter"
 	"slices"
-	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/model/formula"
@@ -66,52 +64,6 @@ func (b *basis) addTerm(t term) {
 	b.terms = append(b.terms, t)
 }
 
-// TermSet is a set of a formula's fixed terms, by number. Equal sets are ==.
-type TermSet string
-
-const (
-	absent  = "0"
-	present = "1"
-)
-
-func allTerms(n int) TermSet { return TermSet(strings.Repeat(present, n)) }
-
-// Has reports whether the set holds a term.
-func (s TermSet) Has(term int) bool { return s[term] == present[0] }
-
-// With returns the set with a term.
-func (s TermSet) With(term int) TermSet { return s[:term] + present + s[term+1:] }
-
-// Without returns the set without a term.
-func (s TermSet) Without(term int) TermSet { return s[:term] + absent + s[term+1:] }
-
-// Empty returns the empty set of the same formula.
-func (s TermSet) Empty() TermSet { return TermSet(strings.Repeat(absent, len(s))) }
-
-// Len returns the number of terms in the set.
-func (s TermSet) Len() int { return strings.Count(string(s), present) }
-
-// All yields the terms in the formula's order.
-func (s TermSet) All() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for term := range len(s) {
-			if s.Has(term) && !yield(term) {
-				return
-			}
-		}
-	}
-}
-
-// Contains reports whether s holds every term of other.
-func (s TermSet) Contains(other TermSet) bool {
-	for term := range other.All() {
-		if !s.Has(term) {
-			return false
-		}
-	}
-	return true
-}
-
 // Terms returns the model's fixed terms, without the intercept.
 func (m *Model) Terms() TermSet { return m.terms }
 
@@ -127,7 +79,8 @@ func (m *Model) Names(set TermSet) []string {
 	return names
 }
 
-func (m *Model) variables() []formula.Term {
+// Variables lists the variables of each of the model's terms.
+func (m *Model) Variables() []formula.Term {
 	var terms []formula.Term
 	for term := range m.terms.All() {
 		terms = append(terms, m.basis.terms[term].Variables)
@@ -238,4 +191,29 @@ func (m *Model) Sub(set TermSet) (*Model, error) {
 	out := *m
 	out.terms = set
 	return &out, nil
+}
+
+// Width returns the number of fixed columns in a set of terms, with the intercept.
+func (m *Model) Width(set TermSet) int {
+	width := 0
+	if m.basis.design.Formula.Fixed.Intercept {
+		width++
+	}
+	for term := range set.All() {
+		width += len(m.basis.terms[term].columns)
+	}
+	return width
+}
+
+// HasSpareRows reports whether the model leaves at least half of its rows to estimate the variances.
+func (m *Model) HasSpareRows() bool { return 2*m.Width(m.terms) <= m.Len() }
+
+// Hierarchical reports whether some term relies on another.
+func (m *Model) Hierarchical() bool {
+	for term := range m.basis.terms {
+		if len(m.basis.terms[term].margins) > 0 {
+			return true
+		}
+	}
+	return false
 }

@@ -1,11 +1,15 @@
 package linear
 
 import (
+	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/postsel-go/postsel/internal/model/mixed"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
+	"github.com/postsel-go/postsel/internal/report/note"
 )
 
 // Wald is an estimate with its standard error and Satterthwaite's degrees of freedom.
@@ -29,19 +33,31 @@ func (w Wald) Limits(level float64) (lower, upper float64) {
 }
 
 // Test is the F test that all of a term's coefficients are zero.
-type Test struct{ F, DF1, DF2, P float64 }
+type Test struct {
+	F, DF1, DF2, P float64
+	// Err says why there is no test. The numbers are then NaN.
+	Err error
+}
+
+func (f *Fit) failedTest(term int, err error) Test {
+	nan := math.NaN()
+	return Test{nan, nan, nan, nan, fmt.Errorf("testing %s: %w", f.model.Name(term), err)}
+}
 
 // termTest is the part of a term's test that does not change along a line.
 type termTest struct {
 	DF1, DF2 float64
 	// contrasts span the term. Their estimates are independent, with variance one.
 	contrasts []Contrast
+	err       error
 }
 
 // Test tests a term of the model, given all the others.
 func (f *Fit) Test(term int) Test {
 	test := f.statistic(term)
-	test.P = FTail(test.F, test.DF1, test.DF2)
+	if test.Err == nil {
+		test.P = FTail(test.F, test.DF1, test.DF2)
+	}
 	return test
 }
 
@@ -55,6 +71,9 @@ func (f *Fit) Weakest(terms []int) (weakest int, test Test) {
 	tests, bound := room[:0], math.Inf(1)
 	for _, term := range terms {
 		t := f.statistic(term)
+		if t.Err != nil {
+			return term, t
+		}
 		if t.DF1 == 1 && t.DF2 >= 1 { // P holds the lower bound for now
 			size := math.Log1p(t.F / t.DF2)
 			t.P, bound = (t.DF2-0.5)*size, min(bound, t.DF2*size)
@@ -77,7 +96,11 @@ func (f *Fit) Weakest(terms []int) (weakest int, test Test) {
 func (f *Fit) statistic(term int) Test {
 	t := &f.model.basis.terms[term]
 	if t.Smooth != nil {
-		return f.Smooth(term).statistic()
+		test, err := f.Smooth(term).statistic()
+		if err != nil {
+			return f.failedTest(term, err)
+		}
+		return test
 	}
 	if len(t.columns) == 1 && f.solved.strata == nil {
 		var room [4]mixed.Part
@@ -89,6 +112,9 @@ func (f *Fit) statistic(term int) Test {
 	if known == nil {
 		known = f.newTest(term)
 		f.solved.tests[term].Store(known)
+	}
+	if known.err != nil {
+		return f.failedTest(term, known.err)
 	}
 	test := Test{DF1: known.DF1, DF2: known.DF2}
 	for _, k := range known.contrasts {
@@ -108,7 +134,9 @@ func (f *Fit) newTest(term int) *termTest {
 		t.contrasts[i] = f.Coefficient(f.solved.place[j])
 	}
 	if len(columns) > 1 {
-		t.contrasts = f.principal(t.contrasts)
+		if t.contrasts, t.err = f.principal(t.contrasts); t.err != nil {
+			return t
+		}
 	}
 	// With E = Σ ν/(ν − 2) = q + excess, the denominator has 2E/(E − q) degrees of freedom.
 	excess, least := 0.0, math.Inf(1)
@@ -129,17 +157,8 @@ func (f *Fit) newTest(term int) *termTest {
 	return t
 }
 
-// eigen returns the ascending eigenvalues and the eigenvectors of a finite symmetric matrix.
-func eigen(a *mat.SymDense) ([]float64, *mat.Dense) {
-	var decomposition mat.EigenSym
-	var vectors mat.Dense
-	decomposition.Factorize(a, true)
-	decomposition.VectorsTo(&vectors)
-	return decomposition.Values(nil), &vectors
-}
-
 // principal rotates contrasts to the eigenvectors of their covariance.
-func (f *Fit) principal(contrasts []Contrast) []Contrast {
+func (f *Fit) principal(contrasts []Contrast) ([]Contrast, error) {
 	q := len(contrasts)
 	cov := mat.NewSymDense(q, nil)
 	for i, a := range contrasts {
@@ -147,12 +166,25 @@ func (f *Fit) principal(contrasts []Contrast) []Contrast {
 			cov.SetSym(i, j, f.Covariance(a, b))
 		}
 	}
-	_, vectors := eigen(cov)
+	_, vectors, err := dense.Eigen(cov)
+	if err != nil {
+		return nil, err
+	}
 	rotated := make([]Contrast, q)
 	for m := range rotated {
 		for i, k := range contrasts {
 			rotated[m] = rotated[m].Plus(vectors.At(i, m), k)
 		}
 	}
-	return rotated
+	return rotated, nil
+}
+
+// FailedTests has a note for each term whose test could not be computed.
+func (f *Fit) FailedTests() (notes []note.Note) {
+	for term := range f.model.terms.All() {
+		if err := f.statistic(term).Err; err != nil {
+			notes = append(notes, testFailed.New("There is no test of %s: %v.", f.model.Name(term), errors.Unwrap(err)))
+		}
+	}
+	return notes
 }

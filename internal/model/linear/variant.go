@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"sync"
-
-	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
 // family holds the cross-products of the variants of one model, so that a rule
@@ -135,36 +133,12 @@ func (m *Model) places(b *basis) []int {
 	return places
 }
 
-// Shares reports whether other was made from the same model as m, by Sub or Variant.
-func (m *Model) Shares(other *Model) bool {
-	return other.Valid() && other.Whole().basis.original() == m.Whole().basis.original()
-}
-
-// Same reports whether two models that share their origin are the same candidate, whatever their responses.
-func (m *Model) Same(other *Model) bool {
-	return m.basis.original() == other.basis.original() && m.terms == other.terms
-}
-
-// Like returns the same candidate as other, which shares m's origin, with m's response.
-func (m *Model) Like(other *Model) (*Model, error) {
-	return m.Whole().as(other.basis.original(), other.terms)
-}
-
 // Spread takes a number for each row of a variant of m, and returns one for each
 // of m's rows, which is zero where the variant has none.
 func (m *Model) Spread(variant *Model, values []float64) []float64 {
 	out := make([]float64, m.Len())
 	for i, at := range m.places(variant.basis) {
 		out[at] = values[i]
-	}
-	return out
-}
-
-// Rows returns a direction as a number for each row of the fit it came from.
-func (f *Fit) Rows(c Direction) []float64 {
-	out := make([]float64, f.model.Len())
-	for j, share := range c {
-		dense.AddScaled(out, share, f.model.basis.gram.Column(j))
 	}
 	return out
 }

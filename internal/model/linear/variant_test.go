@@ -2,6 +2,8 @@ package linear
 
 import (
 	"cmp"
+	"errors"
+	"math"
 	"slices"
 	"testing"
 
@@ -9,6 +11,7 @@ import (
 	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -27,7 +30,7 @@ func TestAVariantEqualsAFreshModelOnTheMovedResponse(t *testing.T) {
 	data := featureTable(t)
 	whole := checked(New(data, "y ~ z + w + (1 | g)", design.Options{}))
 	fit := checked(whole.Fit(t.Context()))
-	moved := whole.Reruns(whole.Terms(), false).Moved(fit.Direction(fit.Coefficient(1)), 2)
+	moved := whole.Shifts(whole.Terms()).By(fit.Direction(fit.Coefficient(1)), 2)
 	fresh := checked(data.With(frame.Numbers("y", moved.Response())))
 	for formula, rows := range map[string]int{"y ~ w + (1 | g)": 240, "y ~ s(z) + (1 | h)": 240, "y ~ x + (x | g)": 238} {
 		variant := checked(moved.Variant(formula))
@@ -35,8 +38,8 @@ func TestAVariantEqualsAFreshModelOnTheMovedResponse(t *testing.T) {
 		if variant.Len() != rows || testenv.Differs(got.Criterion(), want.Criterion(), 1e-7) {
 			t.Errorf("%s: %d rows with criterion %g, want %g", formula, variant.Len(), got.Criterion(), want.Criterion())
 		}
-		original := checked(whole.Like(variant))
-		if !whole.Shares(variant) || !original.Same(variant) || original.Same(whole) || original.Response()[0] != whole.Response()[0] {
+		original := checked(whole.WithCandidate(variant))
+		if !whole.SameOrigin(variant) || !original.SameCandidate(variant) || original.SameCandidate(whole) || original.Response()[0] != whole.Response()[0] {
 			t.Errorf("%s is not recognised", formula)
 		}
 	}
@@ -71,5 +74,13 @@ func TestWeakestHasTheLargestPValue(t *testing.T) {
 		if got, test := other.Weakest(terms); got != want || test != other.Test(want) {
 			t.Fatalf("got term %d with %v, want %d with %v", got, test, want, other.Test(want))
 		}
+	}
+}
+
+func TestAFailedFactorisationLeavesNoTest(t *testing.T) {
+	fit := checked(checked(New(featureTable(t), "y ~ f + (1 | g)", design.Options{})).Fit(t.Context()))
+	fit.Solution().Cov[4] = math.NaN()
+	if _, test := fit.Weakest([]int{0}); !errors.Is(test.Err, dense.ErrNoFactorisation) || !note.Has(fit.FailedTests(), testFailed) {
+		t.Errorf("got %+v, with the notes %v", test, fit.FailedTests())
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -147,4 +148,11 @@ func (w *Writer) Close(seed *int) {
 		w.Say("The method draws no random numbers, and so has no seed.")
 	}
 	w.Say("Computations used the Go module postsel.")
+}
+
+// Caveats repeats the notes that bear on validity, without their advice.
+func (w *Writer) Caveats(notes []note.Note) {
+	for _, caveat := range note.Caveats(notes) {
+		w.Say("%s", caveat.Text)
+	}
 }

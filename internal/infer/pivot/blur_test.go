@@ -1,4 +1,4 @@
-package postsel
+package pivot
 
 import (
 	"math"
@@ -14,7 +14,7 @@ func TestBlurredAgreesWithQuadrature(t *testing.T) {
 	inf := math.Inf(1)
 	for _, set := range []truncnorm.Set{{{From: -inf, To: inf}}, {{From: -0.2, To: inf}}, {{From: -inf, To: -4}, {From: -1, To: 0.5}}} {
 		for _, sd := range []float64{0.01, 1, 8} {
-			lower, upper := blurred(set.LogOdds, sd, 1).Limits(0.95)
+			lower, upper := Blurred(set.LogOdds, sd, 1).Limits(0.95)
 			for limit, want := range map[float64]float64{lower: 0.025, upper: 0.975} {
 				got := 0.0
 				for z := -8.0; z < 8; z += 0.01 {

@@ -1,4 +1,4 @@
-package linear
+package statistic
 
 import (
 	"context"
@@ -7,24 +7,27 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
 // Variances are σ² and θ for one fit's model, which inference treats as known.
-// The smooths' part of θ is the fit's own, unless a Lens is Floored.
+// The smooths' part of θ is the fit's own, unless a Builder is Floored.
 type Variances struct {
 	sigma2 float64
 	theta  []float64
 }
 
-// Variances returns the fit's estimates.
-func (f *Fit) Variances() Variances { return Variances{f.solved.Sigma2, f.solved.Theta} }
+// FittedVariances returns the fit's estimates.
+func FittedVariances(f *linear.Fit) Variances {
+	return Variances{f.Solution().Sigma2, f.Solution().Theta}
+}
 
 // InterceptVariances returns those of the model with the same random terms and
 // no others. Without effects it replaces σ² alone.
-func (f *Fit) InterceptVariances(ctx context.Context, effects bool) (Variances, error) {
-	empty, err := f.model.Sub(f.model.terms.Empty())
+func InterceptVariances(ctx context.Context, f *linear.Fit, effects bool) (Variances, error) {
+	empty, err := f.Model().Sub(f.Model().Terms().Empty())
 	if err != nil {
 		return Variances{}, err
 	}
@@ -32,30 +35,30 @@ func (f *Fit) InterceptVariances(ctx context.Context, effects bool) (Variances, 
 	if err != nil {
 		return Variances{}, err
 	}
-	v := Variances{fit.solved.Sigma2, slices.Clone(f.solved.Theta)}
+	v := Variances{fit.Solution().Sigma2, slices.Clone(f.Solution().Theta)}
 	if effects {
-		copy(v.theta[:f.model.basis.gram.EffectThetas()], fit.solved.Theta)
+		copy(v.theta[:f.Model().Columns().EffectThetas()], fit.Solution().Theta)
 	}
 	return v, nil
 }
 
 // ResponseVariances replaces σ² by the weighted variance of y less its offset.
-func (f *Fit) ResponseVariances() Variances {
-	m := f.model
+func ResponseVariances(f *linear.Fit) Variances {
+	m := f.Model()
 	y, ones := m.Response(), slices.Repeat([]float64{1}, m.Len())
-	dense.AddScaled(y, -1, m.basis.design.Offset)
+	dense.AddScaled(y, -1, m.Design().Offset)
 	dense.AddScaled(y, -m.Inner(y, ones)/m.Inner(ones, ones), ones)
-	return Variances{m.Inner(y, y) / float64(len(y)-1), f.solved.Theta}
+	return Variances{m.Inner(y, y) / float64(len(y)-1), f.Solution().Theta}
 }
 
 // KnownVariances takes σ, and covariances of random terms by their names. A term
 // that is left out keeps its ratio to σ², unless all are needed.
-func (f *Fit) KnownVariances(sigma float64, effects map[string][][]float64, needAll bool) (Variances, error) {
-	v := Variances{sigma * sigma, slices.Clone(f.solved.Theta)}
+func KnownVariances(f *linear.Fit, sigma float64, effects map[string][][]float64, needAll bool) (Variances, error) {
+	v := Variances{sigma * sigma, slices.Clone(f.Solution().Theta)}
 	if !(sigma > 0 && v.sigma2 > 0 && v.sigma2 < math.Inf(1)) {
 		return v, fmt.Errorf("the known Sigma is %g; give the residual standard deviation, a positive number", sigma)
 	}
-	for i, r := range f.model.basis.design.Random {
+	for i, r := range f.Model().Design().Random {
 		rows, given := effects[r.Name]
 		if !given && !needAll {
 			continue
@@ -68,7 +71,7 @@ func (f *Fit) KnownVariances(sigma float64, effects map[string][][]float64, need
 		for j := range cov {
 			cov[j] /= v.sigma2
 		}
-		if !ok || !f.model.basis.gram.SetCovariance(v.theta, i, cov) {
+		if !ok || !f.Model().Columns().SetCovariance(v.theta, i, cov) {
 			return v, fmt.Errorf("the known covariance of %s is %v; give a symmetric, positive semidefinite %d × %[3]d matrix", r.Name, rows, len(r.Effects))
 		}
 	}

@@ -8,10 +8,10 @@ import (
 	"github.com/postsel-go/postsel/internal/model/linear"
 )
 
-// referee decides duels between candidates for one response. The two are
+// comparator decides pairwise comparisons between candidates for one response. The two are
 // compared on the rows that they share, and one that cannot be fitted loses.
 // Its first error ends all work, so that its answers mean nothing until err is checked.
-type referee struct {
+type comparator struct {
 	ctx    context.Context
 	full   *linear.Model
 	scorer *scorer
@@ -29,12 +29,12 @@ type memory struct {
 	// traces say how far the first of two candidates was behind the second. The
 	// map is nil if the criterion is not on the scale of a log-likelihood.
 	traces map[[2]linear.Identity]*trace
-	// latest is the last candidate to have won a duel against each other one.
+	// latest is the last candidate to have beaten each other one.
 	latest map[linear.Identity]linear.Identity
 }
 
-func newReferee(ctx context.Context, full *linear.Model, s *scorer) *referee {
-	return &referee{ctx: ctx, full: full, scorer: s, scores: map[linear.Identity]scored{}}
+func newComparator(ctx context.Context, full *linear.Model, s *scorer) *comparator {
+	return &comparator{ctx: ctx, full: full, scorer: s, scores: map[linear.Identity]scored{}}
 }
 
 func rowsOf(s scored) []int { return s.model.Design().Rows }
@@ -48,22 +48,22 @@ func byRows(a, b scored) int {
 	return cmp.Or(len(rowsOf(b))-len(rowsOf(a)), slices.Compare(rowsOf(a), rowsOf(b)), a.index-b.index)
 }
 
-// lineUp returns the candidates that exist, in the order in which they enter a knockout.
-func lineUp(field []scored) []scored {
+// inRowOrder returns the candidates that exist, in the order in which they are compared.
+func inRowOrder(field []scored) []scored {
 	field = slices.DeleteFunc(slices.Clone(field), func(s scored) bool { return s.failure != nil })
 	slices.SortFunc(field, byRows)
 	return field
 }
 
-// score scores a candidate on its own rows, with the referee's response.
-func (r *referee) score(c scored) scored {
+// score scores a candidate on its own rows, with the comparator's response.
+func (r *comparator) score(c scored) scored {
 	if c.failure != nil || r.err != nil {
 		c.failure = cmp.Or(c.failure, r.err)
 		return c.failed()
 	}
 	s, known := r.scores[c.model.Identity()]
 	if !known {
-		s.model, s.failure = r.full.Like(c.model)
+		s.model, s.failure = r.full.WithCandidate(c.model)
 		s, r.err = s.judged(r.ctx, r.scorer)
 		if r.scores[c.model.Identity()] = s; r.memory != nil && s.failure == nil {
 			r.memory.fitted[c.model.Identity()] = true
@@ -74,7 +74,7 @@ func (r *referee) score(c scored) scored {
 }
 
 // usable reports whether a candidate can be fitted on its own rows.
-func (r *referee) usable(c scored) bool {
+func (r *comparator) usable(c scored) bool {
 	if c.failure != nil {
 		return false
 	}
@@ -84,19 +84,19 @@ func (r *referee) usable(c scored) bool {
 	return r.score(c).failure == nil
 }
 
-// duel is two candidates' scores on the rows that they share.
-type duel struct {
+// comparison is two candidates' scores on the rows that they share.
+type comparison struct {
 	challenger, holder scored
 	rows               int
 }
 
-func (d duel) upset() bool {
+func (d comparison) challengerWins() bool {
 	return d.challenger.failure == nil && byScore(d.challenger, d.holder) < 0
 }
 
-func (r *referee) duel(challenger, holder scored) duel {
+func (r *comparator) compare(challenger, holder scored) comparison {
 	if sameRows(challenger, holder) {
-		return duel{r.score(challenger), r.score(holder), len(rowsOf(holder))}
+		return comparison{r.score(challenger), r.score(holder), len(rowsOf(holder))}
 	}
 	shared := slices.DeleteFunc(slices.Clone(rowsOf(challenger)), func(row int) bool {
 		_, found := slices.BinarySearch(rowsOf(holder), row)
@@ -108,32 +108,32 @@ func (r *referee) duel(challenger, holder scored) duel {
 		}
 		return r.score(c)
 	}
-	return duel{on(challenger), on(holder), len(shared)}
+	return comparison{on(challenger), on(holder), len(shared)}
 }
 
 // beats reports whether the challenger wins. In a rerun it fits neither, if
 // the points seen so far leave no doubt.
-func (r *referee) beats(challenger, holder scored) bool {
+func (r *comparator) beats(challenger, holder scored) bool {
 	a, b := challenger.model.Identity(), holder.model.Identity()
 	switch {
 	case a == b || !r.usable(challenger):
 		return false
 	case r.memory == nil:
-		return r.duel(challenger, holder).upset()
+		return r.compare(challenger, holder).challengerWins()
 	case r.memory.traces[[2]linear.Identity{a, b}].least(r.z) > 0:
 		return false
 	case r.memory.traces[[2]linear.Identity{b, a}].least(r.z) > 0:
 		return true
 	}
-	d := r.duel(challenger, holder)
-	if d.upset() {
+	d := r.compare(challenger, holder)
+	if d.challengerWins() {
 		r.memory.latest[b] = a
 	}
 	if r.memory.traces != nil && costly(r.full, challenger.model, holder.model) {
 		r.record(a, b, d.challenger, d.holder)
 		r.record(b, a, d.holder, d.challenger)
 	}
-	return d.upset()
+	return d.challengerWins()
 }
 
 // costly reports whether a fit takes long enough to be worth an approximation.
@@ -143,7 +143,7 @@ func costly(full *linear.Model, models ...*linear.Model) bool {
 
 // record notes how far one candidate is behind another. Its correction does not
 // count against it, since that can peak sharply where a variance is about to vanish.
-func (r *referee) record(a, b linear.Identity, behind, ahead scored) {
+func (r *comparator) record(a, b linear.Identity, behind, ahead scored) {
 	key := [2]linear.Identity{a, b}
 	if r.memory.traces[key] == nil {
 		r.memory.traces[key] = new(trace)
@@ -151,11 +151,11 @@ func (r *referee) record(a, b linear.Identity, behind, ahead scored) {
 	r.memory.traces[key].add(r.z, behind.Value-2*max(behind.Correction, 0)-ahead.Value)
 }
 
-// knockout returns the last holder, when each candidate of a line-up in turn
-// challenges the holder. It reports false if none can be fitted. The favourite,
+// best returns the last holder, when each candidate in turn
+// challenges the holder. It reports false if none can be fitted. The lastWinner,
 // if it may, goes first, so that candidates that are far behind never meet each other.
-func (r *referee) knockout(field []scored, favourite linear.Identity) (holder scored, ok bool) {
-	if at := find(field, favourite); at > 0 && sameRows(field[at], field[0]) {
+func (r *comparator) best(field []scored, lastWinner linear.Identity) (holder scored, ok bool) {
+	if at := find(field, lastWinner); at > 0 && sameRows(field[at], field[0]) {
 		field = toFront(field, at)
 	}
 	for _, c := range field {
@@ -166,9 +166,9 @@ func (r *referee) knockout(field []scored, favourite linear.Identity) (holder sc
 	return holder, ok
 }
 
-// upset returns any candidate that beats the holder. If the holder has the
-// rows of the line-up's first, it wins the knockout just if there is none.
-func (r *referee) upset(field []scored, holder scored) (scored, bool) {
+// anyBetter returns any candidate that beats the holder. If the holder has the
+// rows of the first candidate, it is the best just if there is none.
+func (r *comparator) anyBetter(field []scored, holder scored) (scored, bool) {
 	if at := find(field, r.memory.latest[holder.model.Identity()]); at > 0 {
 		field = toFront(field, at)
 	}

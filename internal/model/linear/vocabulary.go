@@ -2,18 +2,10 @@ package linear
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/design"
 )
-
-// AsWhole returns the model as the origin of its own variants, whatever it was made from.
-func (m *Model) AsWhole() *Model {
-	out := *m
-	out.whole = nil
-	return &out
-}
 
 // Vocabulary is what the candidates of one model hold between them.
 type Vocabulary struct {
@@ -44,22 +36,4 @@ func (v *Vocabulary) Add(m *Model) {
 			}
 		}
 	}
-}
-
-// Within reports whether other has m's cross-products, so that it differs in its fixed terms at most.
-func (m *Model) Within(other *Model) bool { return m.basis.original() == other.basis.original() }
-
-// Spanned returns a change of the response as a combination of the fit's fixed columns, if it is one.
-func (f *Fit) Spanned(step []float64) (Direction, bool) {
-	b, left := f.model.basis.original(), slices.Clone(step)
-	shares, tolerance := b.regress(left), 1e-9*rootMeanSquare(step)
-	for j, share := range shares {
-		if f.model.has(j) {
-			continue
-		}
-		if shares[j] = 0; math.Abs(share)*rootMeanSquare(b.gram.Column(j)) > tolerance {
-			return nil, false
-		}
-	}
-	return shares, rootMeanSquare(left) <= tolerance
 }
