@@ -15,8 +15,9 @@ const maxInformed = 3000
 
 // Components writes the changes of V as Σₐ δₐGₐ, with a Gₐ for each variance and
 // covariance of the random terms. Unlike θ, these stay apart where a variance is
-// zero. Unless σ² is known the last Gₐ is V itself, which stands for the residual
-// variance. All is relative to σ², and P is the REML projection.
+// zero. A serial correlation has the next Gₐ. Unless σ² is known the last is V
+// itself, which stands for the residual variance, and holds the smooths as random
+// terms. All is relative to σ², and P is the REML projection.
 type Components struct {
 	// Traces holds tr(PGₐ), and Information tr(PGₐPGᵦ), twice the expected information.
 	Traces      []float64
@@ -24,6 +25,7 @@ type Components struct {
 
 	gram    *Gram
 	theta   []float64
+	smooths []int
 	entries []entry
 }
 
@@ -44,7 +46,7 @@ func (a entry) pairs() [][2]int {
 
 // Components measures the information on the variances at θ. The model must have some.
 func (g *Gram) Components(ctx context.Context, spec *Spec, theta []float64) (*Components, error) {
-	c := &Components{gram: g, theta: theta}
+	c := &Components{gram: g, theta: theta, smooths: spec.Smooths}
 	for i := range g.blocks {
 		for r := range g.blocks[i].k {
 			for s := range r + 1 {
@@ -53,17 +55,25 @@ func (g *Gram) Components(ctx context.Context, spec *Spec, theta []float64) (*Co
 		}
 	}
 	h := len(c.entries)
+	if g.serial != nil {
+		h++
+	}
 	if !spec.Known {
 		h++
 	}
 	c.Traces, c.Information = make([]float64, h), mat.NewSymDense(h, nil)
-	if len(c.entries) > 0 {
+	if len(c.entries) > 0 || g.serial != nil {
 		e := g.System(spec, theta).e
 		if e.m > maxInformed {
 			return nil, fmt.Errorf("the model has %d coefficients and random effects besides those of its largest factor, past the limit of %d", e.m-1, maxInformed)
 		}
 		if err := c.measure(ctx, e); err != nil {
 			return nil, err
+		}
+		if g.serial != nil {
+			if err := c.measureSerial(ctx, e, len(c.entries)); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if !spec.Known { // PVP = P
@@ -123,14 +133,23 @@ func (c *Components) AddTimes(out, delta, v []float64) {
 			}
 		}
 	}
-	if len(delta) > len(c.entries) {
-		scaled := make([]float64, len(v))
-		dense.AddScaled(scaled, delta[len(c.entries)], v)
-		g.AddEffectsCovariance(out, c.theta, scaled)
-		for row, x := range scaled {
-			out[row] += x / g.weight(row)
+	errors, delta := g.Errors(c.theta), delta[len(c.entries):]
+	residual := errors.Covariance(v)
+	if g.serial != nil {
+		dense.AddScaled(out, -delta[0], errors.Covariance(errors.band(true)(residual)))
+		delta = delta[1:]
+	}
+	if len(delta) == 0 {
+		return
+	}
+	g.AddEffectsCovariance(residual, c.theta, v)
+	for _, index := range c.smooths {
+		for j, column := range g.Penalised(index) {
+			sd := g.SmoothSD(index, j, c.theta)
+			dense.AddScaled(residual, sd*sd*dense.Dot(column, v), column)
 		}
 	}
+	dense.AddScaled(out, delta[0], residual)
 }
 
 // measure sets the traces of the random terms. With V₁ the covariance from the
@@ -142,6 +161,9 @@ func (c *Components) AddTimes(out, delta, v []float64) {
 // So with J = I − ΩA, the rest has C'PC = AJ. An entry of the lead factor has
 // Tₐ = C'V₁⁻¹GₐV₁⁻¹C, and C'PGₐPC = J'TₐJ.
 func (c *Components) measure(ctx context.Context, e *evaluator) error {
+	if len(c.entries) == 0 {
+		return nil
+	}
 	t := c.measureLevels(e)
 	m := e.m - 1
 	if m == 0 {

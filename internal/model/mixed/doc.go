@@ -9,6 +9,9 @@
 // with ν = n − p for REML; ML has ν = n and no second term (Bates, Mächler,
 // Bolker and Walker, "Fitting linear mixed-effects models using lme4").
 //
+// W is diagonal, or tridiagonal if the errors are serially correlated. Their
+// correlation is then the last entry of θ.
+//
 // A Gram holds the cross-products of some columns with each other and with Z.
 // A fit names some of those columns as X and a combination of them as y, and
 // never touches the rows. Every fit starts from the same θ, so its result does

@@ -35,6 +35,8 @@ type evaluator struct {
 	// r holds the Rᵢ, and linked is scratch for one link.
 	r, linked, small []float64
 	rss              float64
+	// correlated is set if the cross-products depend on θ.
+	correlated *serialProducts
 	adjoint
 }
 
@@ -91,6 +93,9 @@ func (g *Gram) newEvaluator(spec *Spec) *evaluator {
 		dense.AddScaled(response.bySmooth, part.Weight, g.columns[part.Column].bySmooth)
 	}
 	add(&response, penalised, products[(d-1)*d:])
+	if g.serial != nil {
+		e.followSerial(g, spec, penalised)
+	}
 	e.a, e.s = e.cross.Like(), e.cross.Like()
 	e.layOutRows(leadSize)
 	e.adjoint = e.newAdjoint()
@@ -153,9 +158,19 @@ func (e *evaluator) criterion(theta []float64) (float64, error) {
 	return e.value(logDetV+2*random.Log(), 2*fixed.Log(), e.rss), nil
 }
 
-// assemble forms A and S at θ, and returns the lead factor's share of log|V|.
+// assemble forms A and S at θ, and returns the share of log|V| from the lead
+// factor and from any serial correlation.
 func (e *evaluator) assemble(theta []float64) float64 {
 	e.setTheta(theta)
+	if e.correlated == nil {
+		return e.eliminate()
+	}
+	e.setCorrelation(theta)
+	return e.correlated.logDet + e.eliminate()
+}
+
+// eliminate forms A and S from the current Λ and cross-products.
+func (e *evaluator) eliminate() float64 {
 	logDet := e.factorLevels()
 	copy(e.a.Values, e.cross.Values)
 	for j, f := range e.f {

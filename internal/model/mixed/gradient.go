@@ -32,6 +32,7 @@ func (e *evaluator) solve() {
 func (e *evaluator) gradient(out []float64) {
 	e.setOmega(e.inverted(), 1/e.sigma2(e.rss))
 	e.traceSlopes(out)
+	e.correlationSlope(out)
 }
 
 // inverted returns the number of rows of S whose determinant is in the criterion.

@@ -32,6 +32,8 @@ type column struct {
 	products []float64
 	// byEffect is Z'W values, and bySmooth the same for the penalised columns.
 	byEffect, bySmooth []float64
+	// byGap holds what splitByGap stores, if the errors are serially correlated.
+	byGap [][]float64
 }
 
 // sizeClasses sorts the groups of a random intercept by size. Groups of one
@@ -55,12 +57,22 @@ func (s *sizeClasses) logDet(psi float64) (sum float64) {
 // NewGram returns a Gram with no columns yet, for n rows with the given prior
 // weights (nil for none), that expects about the given number of columns.
 func NewGram(n int, weights []float64, blocks []Block, columns int, smooths ...Smooth) (*Gram, error) {
-	l, err := newLayout(n, weights, blocks)
+	return NewSerialGram(n, weights, nil, blocks, columns, smooths...)
+}
+
+// NewSerialGram is NewGram with errors that are correlated within the series, unless that is nil.
+func NewSerialGram(n int, weights []float64, series *Series, blocks []Block, columns int, smooths ...Smooth) (*Gram, error) {
+	l, err := newLayout(n, weights, series, blocks)
+	if err == nil && series != nil {
+		_, err = l.pattern() // the smooths' products by gap need it
+	}
 	if err != nil {
 		return nil, err
 	}
 	l.addSmooths(smooths)
 	switch {
+	case series != nil:
+		l.thetas++
 	case len(smooths) > 0:
 	case len(blocks) == 0:
 		l.sizes = &sizeClasses{}
@@ -115,6 +127,7 @@ func (g *Gram) Extend(values []float64) *Gram {
 	for j := range out.columns {
 		last.products[j] = dense.Dot(weighted, out.columns[j].values)
 	}
+	g.splitByGap(last, out.columns)
 	return out
 }
 
@@ -169,7 +182,7 @@ func (g *Gram) Len() int { return len(g.columns) }
 // Column returns the values of column j, which must not be changed.
 func (g *Gram) Column(j int) []float64 { return g.columns[j].values }
 
-// Product returns xᵢ'Wxⱼ.
+// Product returns xᵢ'Wxⱼ. Here and in Products, W holds the prior weights alone.
 func (g *Gram) Product(i, j int) float64 { return g.at(totalLayer, i, j) }
 
 // Products returns x'Wxⱼ for the given columns j.

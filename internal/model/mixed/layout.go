@@ -63,9 +63,12 @@ type layout struct {
 	// sizes is set if the model has no random term but one intercept.
 	sizes   *sizeClasses
 	pattern func() (*pattern, error)
+	// serial and byGap are set if the errors are serially correlated.
+	serial *serial
+	byGap  func() *serialPattern
 }
 
-func newLayout(n int, weights []float64, blocks []Block) (*layout, error) {
+func newLayout(n int, weights []float64, series *Series, blocks []Block) (*layout, error) {
 	l := &layout{n: n, lead: &factor{}}
 	l.setWeights(weights)
 	var factors []*factor
@@ -86,6 +89,11 @@ func newLayout(n int, weights []float64, blocks []Block) (*layout, error) {
 		l.thetas += k * (k + 1) / 2
 	}
 	slices.SortStableFunc(factors, func(a, b *factor) int { return b.levels*b.width - a.levels*a.width })
+	if series != nil {
+		l.serial = newSerial(*series)
+		factors = l.serial.leadFirst(factors)
+		l.prepareSerial()
+	}
 	for _, f := range factors {
 		f.start = l.effects
 		l.effects += f.levels * f.width

@@ -67,6 +67,9 @@ func (e *evaluator) parameters() (free []parameter) {
 			free = append(free, parameter{index: e.smooths[index].theta + a, start: 8, scale: 0.2, variance: true})
 		}
 	}
+	if e.serial != nil {
+		free = append(free, parameter{index: e.thetas - 1, start: e.serial.start, scale: 2 / float64(e.n), variance: true})
+	}
 	return free
 }
 

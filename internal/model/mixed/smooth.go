@@ -44,6 +44,7 @@ func (l *layout) addSmooths(smooths []Smooth) {
 func (l *layout) addPenalised(values []float64) {
 	l.penalised = append(l.penalised, column{values: values})
 	l.penalised[len(l.penalised)-1] = l.newColumn(values, l.weighted(values))
+	l.splitByGap(&l.penalised[len(l.penalised)-1], nil)
 }
 
 // newColumn forms a column's products with the random effects and the penalised columns.

@@ -12,7 +12,7 @@ import (
 // SmallestRatio is the least that a stratum's variance may be, relative to the average.
 const SmallestRatio = 1e-4
 
-// Strata are groups of rows with their own residual variances.
+// Strata are groups of rows with their own residual variances. Each must hold whole series.
 type Strata struct {
 	Codes []int
 	// Pooled marks the levels that take the average variance.
@@ -43,6 +43,9 @@ func (g *Gram) reweighted(weights []float64) *Gram {
 	l := *g.layout
 	l.setWeights(weights)
 	l.sizes, l.penalised, l.pattern = nil, nil, sync.OnceValues(l.newPattern)
+	if l.serial != nil {
+		l.prepareSerial()
+	}
 	for _, c := range g.penalised {
 		l.addPenalised(c.values)
 	}
@@ -115,11 +118,12 @@ func (f *Stratified) update(spec *Spec, theta []float64, strata Strata) []float6
 	for _, part := range spec.Response {
 		dense.AddScaled(residuals, -part.Weight, g.Column(part.Column))
 	}
+	residuals = system.Errors().Whiten(residuals)
 	next := make([]float64, len(f.Ratios))
 	f.DF = make([]float64, len(next))
 	for row, leverage := range system.leverages() {
 		level := strata.Codes[row]
-		next[level] += f.Ratios[level] * g.weight(row) * residuals[row] * residuals[row]
+		next[level] += f.Ratios[level] * residuals[row] * residuals[row]
 		f.DF[level] += max(1-leverage, 1e-12)
 	}
 	var squares, df float64
@@ -136,7 +140,7 @@ func (f *Stratified) update(spec *Spec, theta []float64, strata Strata) []float6
 	return next
 }
 
-// leverages returns w c'K⁻¹c for each row c of C, without X's part under ML. It
+// leverages returns c'K⁻¹c for each row c of the whitened C, without X's part under ML. It
 // is z'Pz + d'Ωd, where z is the row's part in the lead factor, P its level's
 // Rᵢ'Rᵢ, and d the rest of the row less Eᵢ'Pz. The system is not to be shared meanwhile.
 func (s *System) leverages() []float64 {
@@ -149,12 +153,17 @@ func (s *System) leverages() []float64 {
 	for _, j := range s.spec.Columns {
 		columns = append(columns, s.gram.Column(j))
 	}
+	errors := s.Errors()
+	for j, values := range columns {
+		columns[j] = errors.Whiten(values)
+	}
 	k, size := e.lead.width, e.z.size
 	out, d := make([]float64, e.n), make([]float64, e.m-1)
 	z, pz, posterior := make([]float64, k), make([]float64, k), make([]float64, k*k)
 	for row := range out {
 		level, link := 0, link{}
-		if k > 0 {
+		own, before, multiple := errors.innovation(row)
+		if e.lead.levels > 0 {
 			level = e.lead.codes[row]
 			link = e.z.links[level]
 			e.posterior(posterior, level)
@@ -163,9 +172,10 @@ func (s *System) leverages() []float64 {
 			b := &e.blocks[i]
 			for a, values := range b.z {
 				if b.factor == e.lead {
-					z[b.offset+a] = values[row]
+					z[b.offset+a] = own*values[row] + multiple*values[before]
 				} else {
-					d[b.effect(b.codes[row])+a-(e.effects-size)] = values[row]
+					d[b.effect(b.codes[row])+a-(e.effects-size)] += own * values[row]
+					d[b.effect(b.codes[before])+a-(e.effects-size)] += multiple * values[before]
 				}
 			}
 		}
@@ -186,7 +196,7 @@ func (s *System) leverages() []float64 {
 		for _, i := range link.others {
 			d[i] = 0
 		}
-		out[row] = e.weight(row) * sum
+		out[row] = sum
 	}
 	return out
 }

@@ -41,10 +41,15 @@ type System struct {
 func (g *Gram) System(spec *Spec, theta []float64) *System {
 	e := g.newEvaluator(spec)
 	e.assemble(theta)
-	// A fit has shown that X can be factored, and y's own pivot is not needed.
-	e.s.Cholesky(e.m-1, math.Inf(-1))
+	e.factorCoefficients()
 	return &System{e, g, *spec}
 }
+
+// factorCoefficients factors S but for y's own pivot. A fit has shown that X allows it.
+func (e *evaluator) factorCoefficients() { e.s.Cholesky(e.m-1, math.Inf(-1)) }
+
+// Errors returns the errors' covariance at the system's θ.
+func (s *System) Errors() Errors { return s.gram.Errors(s.e.at) }
 
 // Zero returns a Vector of zeros.
 func (s *System) Zero() Vector {

@@ -12,7 +12,7 @@ import (
 const looseEffects, looseSmooths = 1e4, 1e5
 
 // EffectThetas returns the number of leading entries of θ that belong to random
-// terms. The smooths have the rest.
+// terms. The smooths have the next, and a serial correlation the last.
 func (g *Gram) EffectThetas() (count int) {
 	for _, b := range g.blocks {
 		count += b.k * (b.k + 1) / 2
@@ -24,8 +24,10 @@ func (g *Gram) EffectThetas() (count int) {
 // random effects. What the data leave open then goes to the fixed coefficients.
 func (g *Gram) Loosened(theta []float64, effects bool) []float64 {
 	theta, count := slices.Clone(theta), g.EffectThetas()
-	for i := range theta[count:] {
-		theta[count+i] = looseSmooths
+	for _, s := range g.smooths {
+		for a := range s.penalties {
+			theta[s.theta+a] = looseSmooths
+		}
 	}
 	if effects {
 		clear(theta[:count])
@@ -106,13 +108,17 @@ func (g *Gram) SmoothSD(index, j int, theta []float64) float64 {
 
 // Residual returns what is left of x, a number for each row, after the model's fit to it: x − C K⁻¹C'Wx.
 func (s *System) Residual(x []float64) []float64 {
-	e, c := s.e, s.gram.newColumn(x, s.gram.weighted(x))
+	weighted := s.Errors().Precision(x)
+	e, c := s.e, s.gram.newColumn(x, weighted)
 	leadSize := e.effects - e.z.size
 	others := slices.Clone(c.byEffect[leadSize:])
 	for _, index := range e.active {
 		others = append(others, c.bySmooth[e.smooths[index].from:e.smooths[index].to]...)
 	}
+	for _, j := range s.spec.Columns {
+		others = append(others, dense.Dot(weighted, s.gram.Column(j)))
+	}
 	out := slices.Clone(x)
-	dense.AddScaled(out, -1, s.Rows(s.solve(c.byEffect[:leadSize], append(others, s.gram.Products(x, s.spec.Columns)...))))
+	dense.AddScaled(out, -1, s.Rows(s.solve(c.byEffect[:leadSize], others)))
 	return out
 }
