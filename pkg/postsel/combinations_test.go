@@ -32,6 +32,7 @@ var (
 	}
 	everyRule = []selection.Rule{
 		selection.Backward{}, selection.Forward{}, selection.Lasso{}, selection.Best{}, selection.Best{Criterion: selection.BIC{}},
+		selection.Chosen{Terms: []string{"a", "f"}},
 		selection.Stages{First: selection.Forward{Alpha: 0.5}, Then: selection.Backward{}},
 		selection.Tournament{Rounds: []selection.Round{{Rule: selection.Backward{}}, {Rule: selection.Forward{}}}},
 		selection.Func(func(ctx context.Context, m *lmm.Model) ([]string, error) {
@@ -91,6 +92,8 @@ func quickly(method postsel.Method) postsel.Method {
 		return postsel.Conditional{Step: 1}
 	case postsel.Carve:
 		return postsel.Carve{Step: 1}
+	case postsel.Simultaneous:
+		return postsel.Simultaneous{Draws: 100}
 	case postsel.PostCAIC:
 		return postsel.PostCAIC{Draws: 200}
 	}

@@ -60,8 +60,25 @@ var (
 	}}
 	otherRules = &feature{name: "any other rule, your own too", matches: func(selection.Rule) bool { return true }}
 
-	ruleFeatures = []*feature{caicRule, lassoRule, otherRules}
+	// A choice by eye has seen all the data, and cannot be run again.
+	ownChoice = &feature{name: "a choice that you made by eye", matches: isOwnChoice}
+
+	statedRules  = []*feature{caicRule, lassoRule, otherRules}
+	ruleFeatures = []*feature{ownChoice, caicRule, lassoRule, otherRules}
 )
+
+// isOwnChoice reports whether the rule, or a part of it, is a selection.Chosen.
+func isOwnChoice(rule selection.Rule) bool {
+	switch rule := byvalue.Of(rule).(type) {
+	case selection.Chosen:
+		return true
+	case selection.Stages:
+		return isOwnChoice(rule.First) || isOwnChoice(rule.Then)
+	case selection.Tournament:
+		return slices.ContainsFunc(rule.Rounds, func(round selection.Round) bool { return isOwnChoice(round.Rule) })
+	}
+	return false
+}
 
 // A target says which of these it is.
 var (
@@ -85,9 +102,10 @@ type support struct {
 func supports() []support {
 	type list = []*feature
 	return []support{
-		{Conditional{}, true, list{smoothTerms, groupVariances, wideModels}, ruleFeatures, list{combinations, mixedParameters, curves, wholeTerms}},
-		{Carve{}, true, list{smoothTerms, groupVariances, wideModels}, ruleFeatures, list{combinations, mixedParameters, curves}},
-		{Split{}, true, list{smoothTerms, groupVariances, wideModels}, ruleFeatures, list{combinations, curves, wholeTerms}},
+		{Conditional{}, true, list{smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, mixedParameters, curves, wholeTerms}},
+		{Carve{}, true, list{smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, mixedParameters, curves}},
+		{Split{}, true, list{smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, curves, wholeTerms}},
+		{Simultaneous{}, true, list{groupVariances}, ruleFeatures, list{combinations}},
 		{PostCAIC{}, true, list{}, list{caicRule}, list{combinations, mixedParameters}},
 		{UniformLasso{}, true, list{groupVariances}, list{lassoRule}, list{combinations}},
 		{Naive{}, false, modelFeatures, ruleFeatures, targetFeatures},
@@ -110,7 +128,9 @@ func (s support) lacks(a Analysis) string {
 		}
 	}
 	rule := ruleFeatures[slices.IndexFunc(ruleFeatures, func(f *feature) bool { return f.matches(a.Rule) })]
-	if !slices.Contains(s.rules, rule) {
+	if rule == ownChoice && !slices.Contains(s.rules, rule) {
+		return "after " + rule.name
+	} else if !slices.Contains(s.rules, rule) {
 		needed := s.rules[0]
 		return fmt.Sprintf("after %s, and holds only after %s (%s)", a.Rule, needed.name, note.Words(needed.write[0], needed.write[1]))
 	}
@@ -134,7 +154,10 @@ func (a Analysis) checkSupport() error {
 			others = append(others, note.Words(fmt.Sprintf("%T{}", s.method), "--method "+s.method.String()))
 		}
 	}
-	if others == nil {
+	if others == nil && isOwnChoice(a.Rule) {
+		return fmt.Errorf("the method %s has no theory %s; no method serves this analysis after a choice by eye, so state the choice as a rule and use %s",
+			a.Method, lack, note.Words("postsel.Conditional{}", "--method conditional"))
+	} else if others == nil {
 		return fmt.Errorf("the method %s has no theory %s; no one method serves all of this analysis, so use %s with fewer targets",
 			a.Method, lack, note.Words("postsel.Conditional{}", "--method conditional"))
 	}
