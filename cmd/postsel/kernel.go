@@ -12,7 +12,9 @@ func newKernelCommand() *cobra.Command {
 		Short: "Run the Go kernel (Jupyter does this for you)",
 		Long: "Run the Go kernel on the ports that a Jupyter connection file names.\n\n" +
 			"Jupyter starts this command itself, once `postsel install` has registered it.",
-		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return kernel.Run(cmd.Context(), args[0]) },
+		// Jupyter appends arguments that are meant for IPython, as `jupyter run` does its files.
+		Args:               cobra.MinimumNArgs(1),
+		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
+		RunE:               func(cmd *cobra.Command, args []string) error { return kernel.Run(cmd.Context(), args[0]) },
 	}
 }

@@ -1,5 +1,5 @@
 // Package nb is what a notebook needs from its kernel: a context that the stop
-// button cancels, a short way to stop a cell on an error, and displays.
+// button cancels, a short way to stop a cell on an error, displays, and live controls.
 //
 //	ctx := nb.Context()
 //	visits, err := frame.Read("visits.csv")

@@ -24,18 +24,18 @@ const (
 	mostText         = 100_000
 )
 
-// Auto shows a value in the richest way that it offers, as the last line of a
+// Value shows a value in the richest way that it offers, as the last line of a
 // cell does.
-func Auto(value any) Data {
+func Value(value any) Data {
 	if v := reflect.ValueOf(value); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
 		return MakeData(MIMETypeText, "<nil>")
 	}
 	switch v := value.(type) {
 	case Data:
 		return v
-	case interface{ Render() Data }:
+	case Renderer:
 		return v.Render()
-	case interface{ SimpleRender() map[string]any }:
+	case SimpleRenderer:
 		forms := MIMEMap{MIMETypeText: plain(value)}
 		maps.Copy(forms, v.SimpleRender())
 		return Data{Data: forms}
@@ -49,14 +49,23 @@ func Auto(value any) Data {
 		return data
 	}
 	forms := MIMEMap{MIMETypeText: plain(value)}
-	if v, ok := value.(interface{ HTML() string }); ok {
+	if v, ok := value.(HTMLer); ok {
 		forms[MIMETypeHTML] = v.HTML()
 	}
-	if v, ok := value.(interface{ Markdown() string }); ok {
+	if v, ok := value.(Markdowner); ok {
 		forms[MIMETypeMarkdown] = v.Markdown()
 	}
-	if v, ok := value.(interface{ Latex() string }); ok {
+	if v, ok := value.(Latexer); ok {
 		forms[MIMETypeLatex] = v.Latex()
+	}
+	if v, ok := value.(JSONer); ok {
+		forms[MIMETypeJSON] = v.JSON()
+	}
+	if v, ok := value.(JavaScripter); ok {
+		forms[MIMETypeJavaScript] = v.JavaScript()
+	}
+	if v, ok := value.(PDFer); ok {
+		forms[MIMETypePDF] = v.PDF()
 	}
 	return Data{Data: forms}
 }
@@ -64,12 +73,12 @@ func Auto(value any) Data {
 // picture returns one image form only, to keep saved notebooks small. PNG
 // comes first because Jupyter hides SVG in a notebook that is not yet trusted.
 func picture(value any) (Data, bool) {
-	vector, hasSVG := value.(interface{ SVG() string })
-	if v, ok := value.(interface{ PNG() []byte }); ok {
+	vector, hasSVG := value.(SVGer)
+	if v, ok := value.(PNGer); ok {
 		if file := v.PNG(); len(file) > 0 {
 			data := PNG(file)
 			if hasSVG {
-				data.Metadata = shownAt(svgWidth(vector.SVG()))
+				data.Metadata = shownAt(svgLength(widthAttribute, vector.SVG()))
 			}
 			return data, true
 		}
@@ -80,7 +89,7 @@ func picture(value any) (Data, bool) {
 		}
 	}
 	switch v := value.(type) {
-	case interface{ JPEG() []byte }:
+	case JPEGer:
 		return JPEG(v.JPEG()), true
 	case image.Image:
 		// A rectangle is an image too, but nobody wants to see it as one.
@@ -93,21 +102,21 @@ func picture(value any) (Data, bool) {
 
 var widthAttribute = regexp.MustCompile(`<svg[^>]*\swidth="([0-9.]+)(pt|px|)"`)
 
-// svgWidth returns the width in CSS pixels, or 0. It is the size at which the
+// svgLength returns a width or height in CSS pixels, or 0. It is the size at which the
 // same figure's PNG is meant to be seen, whatever its resolution.
-func svgWidth(svg string) float64 {
-	match := widthAttribute.FindStringSubmatch(svg)
+func svgLength(attribute *regexp.Regexp, svg string) float64 {
+	match := attribute.FindStringSubmatch(svg)
 	if match == nil {
 		return 0
 	}
-	width, err := strconv.ParseFloat(match[1], 64)
+	length, err := strconv.ParseFloat(match[1], 64)
 	if err != nil {
 		return 0
 	}
 	if match[2] == "pt" {
-		return vg.Points(width).Dots(cssPixelsPerInch)
+		return vg.Points(length).Dots(cssPixelsPerInch)
 	}
-	return width
+	return length
 }
 
 func shownAt(width float64) MIMEMap {

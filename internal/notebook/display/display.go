@@ -2,6 +2,7 @@ package display
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"image"
 	"image/png"
@@ -41,14 +42,19 @@ func (d Data) String() string {
 // MIME shows the given forms, with metadata such as an image's width.
 func MIME(data, metadata MIMEMap) Data { return Data{Data: data, Metadata: metadata} }
 
-// MakeData shows content of any MIME type.
+// MakeData shows content of any MIME type. An empty type is guessed from the content.
 func MakeData(mimeType string, content any) Data {
+	if mimeType == "" {
+		mimeType = guessType(content)
+	}
 	raw, isBytes := content.([]byte)
 	switch {
 	case !isBytes:
 		return MakeData3(mimeType, fmt.Sprint(content), content)
-	case strings.HasPrefix(mimeType, "text/") || mimeType == MIMETypeSVG:
+	case strings.HasPrefix(mimeType, "text/") || mimeType == MIMETypeSVG || mimeType == MIMETypeJavaScript:
 		return MakeData(mimeType, string(raw))
+	case mimeType == MIMETypeJSON && json.Valid(raw):
+		return MakeData3(mimeType, string(raw), json.RawMessage(raw))
 	}
 	return MakeData3(mimeType, "["+mimeType+"]", raw)
 }
@@ -94,7 +100,7 @@ func JPEG(file []byte) Data { return MakeData(MIMETypeJPEG, file) }
 // PDF shows the bytes of a PDF file.
 func PDF(file []byte) Data { return MakeData(MIMETypePDF, file) }
 
-// File shows the content of a file of the given MIME type.
+// File shows the content of a file of the given MIME type, which is guessed if it is empty.
 func File(mimeType, path string) Data {
 	content, err := os.ReadFile(path)
 	if err != nil {

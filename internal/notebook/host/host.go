@@ -12,6 +12,8 @@ type Host interface {
 	// Show adds a value to the running cell's output, and returns the function
 	// that replaces it.
 	Show(value any) (update func(value any))
+	// Live shows a drawing under its controls, and draws it again when they change.
+	Live(draw Drawing)
 }
 
 var current atomic.Pointer[Host]

@@ -42,9 +42,12 @@ func ReadConnection(path string) (Connection, error) {
 	return c, nil
 }
 
-func (c Connection) endpoint(port int) string {
+func (c Connection) address(port int) (network, address string) {
 	if c.Transport == "ipc" {
-		return fmt.Sprintf("ipc://%s-%d", c.IP, port)
+		return "unix", fmt.Sprintf("%s-%d", c.IP, port)
 	}
-	return "tcp://" + net.JoinHostPort(c.IP, strconv.Itoa(port))
+	if c.IP == "*" { // ZeroMQ's word for every interface
+		c.IP = ""
+	}
+	return "tcp", net.JoinHostPort(c.IP, strconv.Itoa(port))
 }

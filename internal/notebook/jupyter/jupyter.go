@@ -36,10 +36,14 @@ type Language struct {
 
 // Cell is code to run, and the place for its output.
 type Cell struct {
+	// ID is the front end's name for the cell, or "".
+	ID   string
 	Code string
 	// Count is the number in the cell's prompt.
 	Count int
-	Out   *Output
+	// Silent is set for code that a front end runs for itself. Its output is dropped.
+	Silent bool
+	Out    *Output
 }
 
 // Data is the forms of a value by MIME type, and their metadata.

@@ -36,8 +36,10 @@ type Message struct {
 	Metadata json.RawMessage `json:"metadata"`
 	Content  json.RawMessage `json:"content"`
 
-	kind  string
-	route [][]byte // ZeroMQ's address of the sender, or the topic of a broadcast
+	kind   string
+	comm   commMessage // the content, if it is about comms
+	client string      // the identity of the ZeroMQ socket that sent it, or that it answers
+	route  [][]byte    // the frames before the message: a proxy's addresses, or a broadcast's topic
 }
 
 // compose returns a message of a session. The parent may be nil.

@@ -3,6 +3,8 @@ package jupyter
 import (
 	"context"
 	"encoding/json"
+	"fmt"
+	"strings"
 	"time"
 	"unicode/utf8"
 )
@@ -21,7 +23,6 @@ type request struct {
 	UserExpressions map[string]string `json:"user_expressions"`
 	Cursor          int               `json:"cursor_pos"`
 	Restart         bool              `json:"restart"`
-	CommID          string            `json:"comm_id"`
 	historyQuery
 }
 
@@ -33,17 +34,19 @@ func parse(m *Message) (request, error) {
 
 func (s *Server) serveShell(ctx context.Context) {
 	doomed := 0 // requests that were waiting when a cell failed
-	for m := s.shell.next(ctx); m != nil; m = s.shell.next(ctx) {
+	var cause string
+	for m := range s.shell.all(ctx) {
+		s.current.Store(m)
 		abort := doomed > 0
 		doomed = max(doomed-1, 0)
 		s.handle(m, func() object {
 			if m.kind != "execute_request" {
-				return s.answerShell(m)
-			}
-			if abort {
-				return object{"status": "aborted", "execution_count": s.count}
+				return s.answerShell(ctx, m)
 			}
 			r, err := parse(m)
+			if abort {
+				return s.skip(m, r, cause)
+			}
 			if err != nil {
 				return badRequest(err)
 			}
@@ -53,10 +56,22 @@ func (s *Server) serveShell(ctx context.Context) {
 			if reply["status"] == "error" && r.StopOnError && !r.Silent {
 				time.Sleep(abortWindow)
 				doomed = len(s.shell.pending())
+				headline, _, _ := strings.Cut(fmt.Sprint(reply["ename"], ": ", reply["evalue"]), "\n")
+				cause = fmt.Sprintf("Not run, because cell [%d] failed. %s\n", s.count, headline)
 			}
 			return reply
 		})
 	}
+}
+
+// skip answers a cell that was queued behind a failure. "Run all" scrolls to the
+// last cell, so each skipped one names the error. The reply has no count, which
+// a front end would show in the prompt as if the cell had run.
+func (s *Server) skip(m *Message, r request, cause string) object {
+	if strings.TrimSpace(r.Code) != "" {
+		(&Output{server: s, request: m, silent: r.Silent}).Stream("stderr", cause)
+	}
+	return object{"status": "aborted", "execution_count": nil}
 }
 
 func badRequest(err error) object {
@@ -64,11 +79,8 @@ func badRequest(err error) object {
 }
 
 func (s *Server) execute(ctx context.Context, m *Message, r request) object {
-	ctx, cancel := context.WithCancel(ctx)
+	ctx, cancel := s.interruptible(ctx)
 	defer cancel()
-	s.mu.Lock()
-	s.interrupt = cancel
-	s.mu.Unlock()
 
 	stored := r.StoreHistory && !r.Silent
 	if stored {
@@ -76,7 +88,11 @@ func (s *Server) execute(ctx context.Context, m *Message, r request) object {
 	}
 	out := &Output{server: s, request: m, count: s.count, silent: r.Silent}
 	s.report(out.publish("execute_input", object{"code": r.Code, "execution_count": s.count}))
-	failure := s.handler.Execute(ctx, Cell{Code: r.Code, Count: s.count, Out: out})
+	var metadata struct {
+		CellID string `json:"cellId"`
+	}
+	_ = json.Unmarshal(m.Metadata, &metadata) // not every front end names its cells
+	failure := s.handler.Execute(ctx, Cell{ID: metadata.CellID, Code: r.Code, Count: s.count, Silent: r.Silent, Out: out})
 	if stored {
 		s.history = append(s.history, entry{line: s.count, input: r.Code, output: out.resultText()})
 	}
@@ -99,7 +115,7 @@ func (s *Server) execute(ctx context.Context, m *Message, r request) object {
 	return object{"status": "ok", "execution_count": s.count, "payload": []object{}, "user_expressions": values}
 }
 
-func (s *Server) answerShell(m *Message) object {
+func (s *Server) answerShell(ctx context.Context, m *Message) object {
 	r, err := parse(m)
 	var answer func() object
 	switch m.kind {
@@ -111,14 +127,8 @@ func (s *Server) answerShell(m *Message) object {
 		answer = func() object { return s.isComplete(r) }
 	case "history_request":
 		answer = func() object { return object{"status": "ok", "history": s.history.find(r.historyQuery)} }
-	case "comm_info_request":
-		return object{"status": "ok", "comms": object{}}
-	case "comm_open":
-		// There are no comm targets, and the protocol wants that said at once.
-		s.report(s.publish(m, "comm_close", object{"comm_id": r.CommID, "data": object{}}))
-		return nil
-	case "comm_msg", "comm_close":
-		return nil
+	case "comm_info_request", "comm_open", "comm_msg", "comm_close":
+		return s.answerComm(ctx, m)
 	default:
 		return s.answerControl(m)
 	}

@@ -8,6 +8,7 @@ import (
 	"log"
 	"strings"
 	"sync"
+	"sync/atomic"
 )
 
 // Server answers the front ends of one kernel.
@@ -17,8 +18,11 @@ type Server struct {
 	log     *log.Logger
 	session string
 
-	shell, control *queue
+	shell, control *queue[*Message]
 	quit           context.CancelFunc
+
+	current atomic.Pointer[Message] // the shell's latest request
+	comms   sync.Map                // of *Comm, by id
 
 	mu        sync.Mutex
 	interrupt context.CancelFunc
@@ -31,7 +35,7 @@ type Server struct {
 // NewServer returns a server whose replies and broadcasts go to send, which must
 // be safe for concurrent use. Trouble that no cell is to blame for goes to logger.
 func NewServer(handler Handler, send func(Message), logger *log.Logger) *Server {
-	return &Server{handler: handler, send: send, log: logger, session: rand.Text(), shell: newQueue(), control: newQueue()}
+	return &Server{handler: handler, send: send, log: logger, session: rand.Text(), shell: newQueue[*Message](), control: newQueue[*Message]()}
 }
 
 // Receive queues a request and returns at once.
@@ -42,7 +46,9 @@ func (s *Server) Receive(m Message) error {
 	if err := json.Unmarshal(m.Header, &h); err != nil {
 		return fmt.Errorf("its header cannot be read: %w", err)
 	}
-	m.kind = h.Type
+	if m.kind = h.Type; strings.HasPrefix(m.kind, "comm_") {
+		_ = json.Unmarshal(m.Content, &m.comm) // one that is malformed names no comm
+	}
 	switch {
 	// Older versions of VS Code send an interrupt on the shell channel.
 	case m.Channel == controlChannel || m.kind == "interrupt_request":
@@ -62,9 +68,17 @@ func (s *Server) Serve(ctx context.Context) {
 	defer s.quit()
 	s.status(nil, "starting")
 	go s.serveShell(ctx)
-	for request := s.control.next(ctx); request != nil; request = s.control.next(ctx) {
+	for request := range s.control.all(ctx) {
 		s.handle(request, func() object { return s.answerControl(request) })
 	}
+}
+
+// interruptible returns a context that the next interrupt cancels.
+func (s *Server) interruptible(ctx context.Context) (context.Context, context.CancelFunc) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	ctx, s.interrupt = context.WithCancel(ctx)
+	return ctx, s.interrupt
 }
 
 // Interrupt cancels the context of the running cell, if there is one.
@@ -82,7 +96,7 @@ func (s *Server) handle(request *Message, answer func() object) {
 	if content := answer(); content != nil {
 		reply, err := compose(s.session, request, strings.TrimSuffix(request.kind, "request")+"reply", content)
 		if s.report(err); err == nil {
-			reply.Channel, reply.route = request.Channel, request.route
+			reply.Channel, reply.client, reply.route = request.Channel, request.client, request.route
 			s.send(reply)
 		}
 	}

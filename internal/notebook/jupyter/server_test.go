@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/go-zeromq/zmq4"
+	"github.com/go-zeromq/zmq4/security/null"
 	"github.com/google/go-cmp/cmp"
 )
 
@@ -42,6 +43,7 @@ func (echo) Execute(ctx context.Context, cell Cell) *Error {
 // client is a front end on loopback.
 type client struct {
 	*testing.T
+	server                           *Sockets
 	codec                            *codec
 	shell, control, iopub, heartbeat zmq4.Socket
 	served                           chan struct{}
@@ -57,19 +59,23 @@ func connect(t *testing.T) *client {
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
 	t.Cleanup(cancel)
 	c := &client{
-		T: t, codec: newCodec("secret"), served: make(chan struct{}),
+		T: t, server: server, codec: newCodec("secret"), served: make(chan struct{}),
 		shell: zmq4.NewDealer(ctx), control: zmq4.NewDealer(ctx), iopub: zmq4.NewSub(ctx), heartbeat: zmq4.NewReq(ctx),
 	}
 	go func() {
 		defer close(c.served)
 		server.Serve(ctx)
 	}()
-	for ours, theirs := range map[zmq4.Socket]zmq4.Socket{c.shell: server.sockets[shellChannel], c.control: server.sockets[controlChannel], c.iopub: server.sockets[iopubChannel], c.heartbeat: server.sockets["heartbeat"]} {
-		c.must(ours.Dial(connection.endpoint(theirs.Addr().(*net.TCPAddr).Port)))
+	for ours, theirs := range map[zmq4.Socket]string{c.shell: shellChannel, c.control: controlChannel, c.iopub: iopubChannel, c.heartbeat: heartbeatChannel} {
+		c.must(ours.Dial("tcp://" + c.address(theirs)))
 		t.Cleanup(func() { _ = ours.Close() })
 	}
 	c.must(c.iopub.SetOption(zmq4.OptionSubscribe, ""))
 	return c
+}
+
+func (c *client) address(channel string) string {
+	return c.server.ports[channel].listener.Addr().String()
 }
 
 func (c *client) must(err error) {
@@ -192,9 +198,9 @@ func TestControlAndHeartbeatAnswerWhileACellRuns(t *testing.T) {
 	c.send(c.control, "interrupt_request", object{})
 	c.expect(c.control, "interrupt_reply", object{"status": "ok"})
 	c.expect(c.shell, "execute_reply", object{"ename": "Interrupted"})
-	c.expect(c.shell, "execute_reply", object{"status": "aborted"})
+	c.expect(c.shell, "execute_reply", object{"status": "aborted", "execution_count": nil})
 	c.expect(c.shell, "comm_info_reply", object{"status": "ok", "comms": object{}})
-	c.expect(c.shell, "execute_reply", object{"status": "aborted"})
+	c.expect(c.shell, "execute_reply", object{"status": "aborted", "execution_count": nil})
 
 	c.send(c.shell, "execute_request", object{"code": "fail", "stop_on_error": false})
 	c.send(c.shell, "execute_request", object{"code": "goes on"})
@@ -227,5 +233,55 @@ func TestACommIsClosedAtOnce(t *testing.T) {
 	request := c.send(c.shell, "comm_open", object{"comm_id": "1", "target_name": "jupyter.widget"})
 	if got := strings.Join(c.broadcasts(request, "idle"), " "); got != "busy comm_close idle" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestAnInterruptOnTheShellChannelDoesNotWait(t *testing.T) {
+	c := connect(t)
+	c.broadcasts(c.send(c.shell, "execute_request", object{"code": "wait"}), "stream")
+	c.send(c.shell, "interrupt_request", object{})
+	var kinds []string
+	for range 2 {
+		kind, _, _ := c.next(c.shell)
+		kinds = append(kinds, kind)
+	}
+	if slices.Sort(kinds); !slices.Equal(kinds, []string{"execute_reply", "interrupt_reply"}) {
+		t.Errorf("got %v", kinds)
+	}
+}
+
+func TestASkippedCellNamesTheError(t *testing.T) {
+	c := connect(t)
+	c.broadcasts(c.send(c.shell, "execute_request", object{"code": "wait"}), "stream")
+	skipped := c.send(c.shell, "execute_request", object{"code": "next"})
+	await(10*time.Second, func() bool { return len(c.server.shell.pending()) > 0 })
+	c.server.Interrupt()
+	c.broadcasts(skipped, "busy")
+	c.expect(c.iopub, "stream", object{"name": "stderr", "text": "Not run, because cell [1] failed. Interrupted: \n"})
+}
+
+func TestAStalledClientHoldsUpNoOther(t *testing.T) {
+	c := connect(t)
+	dial := func(channel string) net.Conn {
+		conn, err := net.Dial("tcp", c.address(channel))
+		c.must(err)
+		t.Cleanup(func() { _ = conn.Close() })
+		return conn
+	}
+	dial(shellChannel) // it never says a word
+	stalled, err := zmq4.Open(dial(iopubChannel), null.Security(), zmq4.Sub, nil, false, nil)
+	c.must(err)
+	c.must(stalled.SendMsg(zmq4.NewMsg([]byte{1})))
+	await(10*time.Second, func() bool { return len(c.server.subscribers()) == 2 })
+
+	late := zmq4.NewDealer(t.Context())
+	defer func() { _ = late.Close() }()
+	c.must(late.Dial("tcp://" + c.address(shellChannel)))
+	for range 8 { // 16 MB are more than the system's buffers hold
+		c.broadcasts(c.send(late, "execute_request", object{"code": strings.Repeat("x", 1<<20)}), "idle")
+		c.expect(late, "execute_reply", object{"status": "ok"})
+	}
+	if behind := c.server.ports[iopubChannel].matching(func(p *peer) bool { return p.unsent.Load() > 1<<20 }); len(behind) != 1 {
+		t.Errorf("%d clients are behind, want the stalled one", len(behind))
 	}
 }

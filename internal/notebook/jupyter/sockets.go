@@ -4,12 +4,10 @@ package jupyter
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log"
 	"net"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/go-zeromq/zmq4"
@@ -18,75 +16,82 @@ import (
 const (
 	// subscriberWait bounds the wait for a front end to subscribe to output.
 	subscriberWait = 2 * time.Second
-	// linger lets the last broadcasts leave: zmq4 has no way to flush them.
-	linger = 50 * time.Millisecond
+	// linger bounds the wait for the last messages to leave.
+	linger = 500 * time.Millisecond
+
+	stdinChannel     = "stdin"
+	heartbeatChannel = "heartbeat"
 )
 
 // Sockets is a Server that front ends reach over ZeroMQ.
 type Sockets struct {
 	*Server
 	codec      *codec
-	sockets    map[string]zmq4.Socket
+	ports      map[string]*port // by channel
 	subscribed sync.Once
 }
 
 // Listen opens the kernel's sockets. Trouble that no cell is to blame for goes to logger.
 func Listen(c Connection, handler Handler, logger *log.Logger) (*Sockets, error) {
-	// The sockets outlive Serve's context, to deliver the reply to a shutdown.
-	ctx, logged := context.Background(), zmq4.WithLogger(logger)
-	s := &Sockets{codec: newCodec(c.Key), sockets: map[string]zmq4.Socket{}}
+	s := &Sockets{codec: newCodec(c.Key), ports: map[string]*port{}}
 	s.Server = NewServer(handler, s.write, logger)
-	for channel, port := range map[string]int{iopubChannel: c.IOPubPort, shellChannel: c.ShellPort, controlChannel: c.ControlPort, "stdin": c.StdinPort, "heartbeat": c.HeartbeatPort} {
-		open := zmq4.NewRouter
-		if channel == iopubChannel {
-			open = zmq4.NewPub
-		}
-		s.sockets[channel] = open(ctx, logged)
-		if err := s.sockets[channel].Listen(c.endpoint(port)); err != nil {
+	for channel, number := range map[string]int{
+		iopubChannel: c.IOPubPort, shellChannel: c.ShellPort, controlChannel: c.ControlPort,
+		stdinChannel: c.StdinPort, heartbeatChannel: c.HeartbeatPort,
+	} {
+		listener, err := net.Listen(c.address(number))
+		if err != nil {
 			s.close()
 			return nil, fmt.Errorf("cannot open the kernel's port: %w", err)
 		}
+		s.ports[channel] = &port{listener: listener, kind: zmq4.Router, clients: map[string]*peer{}}
 	}
+	s.ports[iopubChannel].kind = zmq4.Pub
 	return s, nil
 }
 
 func (s *Sockets) close() {
-	for _, socket := range s.sockets {
-		_ = socket.Close() // fails only where the peer has already left
+	for _, p := range s.ports {
+		_ = p.listener.Close() // nothing is lost if it fails
 	}
 }
 
 // Serve is Server.Serve, after which it closes the sockets.
 func (s *Sockets) Serve(ctx context.Context) {
-	ctx, cancel := context.WithCancel(ctx)
-	go s.echo(ctx)
-	go s.read(ctx, shellChannel)
-	go s.read(ctx, controlChannel)
-	s.Server.Serve(ctx)
-	cancel()
-	time.Sleep(linger)
-	s.close()
-}
-
-func (s *Sockets) echo(ctx context.Context) {
-	for ctx.Err() == nil {
-		if ping, err := s.sockets["heartbeat"].Recv(); err == nil {
-			_ = s.sockets["heartbeat"].Send(ping)
-		}
+	// The connections outlive ctx, to deliver the reply to a shutdown.
+	connected, disconnect := context.WithCancel(context.WithoutCancel(ctx))
+	defer disconnect()
+	defer s.close()
+	for channel, p := range s.ports {
+		go p.serve(connected, func(from *peer, frames [][]byte) { s.read(channel, from, frames) })
 	}
+	s.Server.Serve(ctx)
+	await(linger, func() bool {
+		behind := 0
+		for _, p := range s.ports {
+			behind += len(p.matching(func(c *peer) bool { return c.unsent.Load() > 0 }))
+		}
+		return behind == 0
+	})
 }
 
-func (s *Sockets) read(ctx context.Context, channel string) {
-	for ctx.Err() == nil {
-		raw, err := s.sockets[channel].Recv()
-		if err != nil {
-			continue
+func (s *Sockets) read(channel string, from *peer, frames [][]byte) {
+	switch channel {
+	case heartbeatChannel:
+		from.send(frames)
+	case iopubChannel:
+		// A subscription starts with the byte 1. Its topic is left for the client to filter by.
+		if len(frames[0]) > 0 && frames[0][0] == 1 {
+			from.subscribed.Store(true)
 		}
-		request, err := s.codec.decode(raw.Frames)
-		if request.Channel = channel; err == nil {
+	case shellChannel, controlChannel:
+		request, err := s.codec.decode(frames)
+		if err == nil {
 			if channel == shellChannel {
-				s.subscribed.Do(s.awaitSubscriber)
+				// A front end's sockets connect in any order, and a broadcast to nobody is lost.
+				s.subscribed.Do(func() { await(subscriberWait, func() bool { return len(s.subscribers()) > 0 }) })
 			}
+			request.Channel, request.client = channel, from.identity
 			err = s.Receive(request)
 		}
 		if err != nil {
@@ -95,19 +100,24 @@ func (s *Sockets) read(ctx context.Context, channel string) {
 	}
 }
 
+func (s *Sockets) subscribers() []*peer {
+	return s.ports[iopubChannel].matching(func(c *peer) bool { return c.subscribed.Load() })
+}
+
 func (s *Sockets) write(m Message) {
-	err := s.sockets[m.Channel].Send(zmq4.NewMsgFrom(s.codec.encode(m)...))
-	// A front end that reloads or restarts goes away without a word.
-	if !errors.Is(err, net.ErrClosed) && !errors.Is(err, syscall.EPIPE) && !errors.Is(err, zmq4.ErrClosedConn) {
-		s.report(err)
+	recipients := s.subscribers()
+	if m.Channel != iopubChannel {
+		recipients = s.ports[m.Channel].matching(func(c *peer) bool { return c.identity == m.client })
+	}
+	frames := s.codec.encode(m)
+	for _, client := range recipients {
+		client.send(frames)
 	}
 }
 
-// awaitSubscriber keeps the first request's output from being lost: a front
-// end's sockets connect in any order, and a broadcast to nobody is dropped.
-func (s *Sockets) awaitSubscriber() {
-	topics, ok := s.sockets[iopubChannel].(zmq4.Topics)
-	for start := time.Now(); ok && len(topics.Topics()) == 0 && time.Since(start) < subscriberWait; {
+// await returns once done is true, or the limit has passed.
+func await(limit time.Duration, done func() bool) {
+	for start := time.Now(); !done() && time.Since(start) < limit; {
 		time.Sleep(2 * time.Millisecond)
 	}
 }

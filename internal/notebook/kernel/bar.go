@@ -50,7 +50,7 @@ func (p *page) newBar() func(progress.State) {
 func (p *page) drawBar(b *bar) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.out == nil || !slices.Contains(p.bars, b) {
+	if p.out == nil || p.recording != nil && !p.recording.inCell || !slices.Contains(p.bars, b) {
 		return
 	}
 	if b.id == "" {

@@ -37,6 +37,7 @@ type kernel struct {
 	session *repl.Session
 	page    *page
 	context *cellContext
+	views   liveViews
 }
 
 func (k *kernel) Info() jupyter.Info {
@@ -57,13 +58,13 @@ func (k *kernel) Info() jupyter.Info {
 func (k *kernel) Context() context.Context { return k.context }
 
 func (k *kernel) Show(value any) func(any) {
-	id := k.page.show(display.Auto(value))
-	return func(value any) { k.page.update(id, display.Auto(value)) }
+	id := k.page.show(k.page.render(value))
+	return func(value any) { k.page.update(id, k.page.render(value)) }
 }
 
 func (k *kernel) Execute(ctx context.Context, cell jupyter.Cell) *jupyter.Error {
-	k.page.begin(cell.Out)
-	defer k.page.end()
+	k.views.close(cell.ID)
+	defer k.page.begin(cell)()
 	return k.run(ctx, cellLabel(cell.Count), cell.Code, cellOutput{k.page, k.page.result})
 }
 
@@ -79,9 +80,14 @@ func (k *kernel) Evaluate(ctx context.Context, expression string) (jupyter.Data,
 }
 
 func (k *kernel) run(ctx context.Context, label, code string, out repl.Output) *jupyter.Error {
+	return k.supervise(ctx, func() *repl.Error { return k.session.Run(ctx, label, code, out) })
+}
+
+// supervise makes nb.Context follow ctx while the user's code runs.
+func (k *kernel) supervise(ctx context.Context, code func() *repl.Error) *jupyter.Error {
 	cancel := k.context.renew(k.page.newBar)
 	stop := context.AfterFunc(ctx, cancel)
-	failure := k.session.Run(ctx, label, code, out)
+	failure := code()
 	if !stop() {
 		cancel() // AfterFunc's goroutine could come too late for the next cell's renew
 	}

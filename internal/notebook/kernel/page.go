@@ -35,21 +35,53 @@ func wholeCharacters(text []byte) int {
 type page struct {
 	streams []*stream
 
-	mu      sync.Mutex
+	mu sync.Mutex
+	cellState
+	bars      []*bar
+	recording *recording // takes the output during a live drawing
+}
+
+// cellState is what the page knows of one cell.
+type cellState struct {
 	out     *jupyter.Output
+	id      string
 	printed int
-	used    bool // it shows something other than progress bars
-	bars    []*bar
+	used    bool   // it shows something other than progress bars
 	spare   string // the display of a finished bar, if nothing has come after it
 }
 
 func cellLabel(count int) string { return fmt.Sprintf("In [%d]", count) }
 
-func (p *page) begin(out *jupyter.Output) {
+// begin makes the page a cell's, and returns the function to call when it has run.
+func (p *page) begin(cell jupyter.Cell) (end func()) {
 	p.flush()
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.out, p.printed, p.used, p.spare = out, 0, false, ""
+	previous := p.cellState
+	p.cellState, p.recording = cellState{out: cell.Out, id: cell.ID}, nil
+	return func() {
+		p.end()
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		// Nobody sees a silent cell, so goroutines go on writing to the one before.
+		if p.recording = nil; cell.Silent {
+			p.cellState = previous
+		}
+	}
+}
+
+// running returns the latest cell's output and id, and whether a live drawing is under way.
+func (p *page) running() (out *jupyter.Output, id string, recording bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.out, p.id, p.recording != nil
+}
+
+func (p *page) render(value any) display.Data {
+	if _, _, recording := p.running(); recording {
+		return display.Quick(value)
+	}
+	return display.Value(value)
 }
 
 // end sends all that is outstanding, which must come before the kernel reports itself idle.
@@ -71,17 +103,25 @@ func (p *page) flush() {
 func (p *page) print(stream, text string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	room := mostPrinted - p.printed
-	if p.out == nil || room < 0 {
+	var send func(stream, text string)
+	printed := &p.printed
+	switch {
+	case p.recording != nil:
+		send, printed = p.recording.Stream, &p.recording.printed
+	case p.out != nil:
+		send, p.used, p.spare = p.out.Stream, true, ""
+	default:
 		return
 	}
-	p.printed, p.used, p.spare = p.printed+len(text), true, ""
-	if len(text) <= room {
-		p.out.Stream(stream, text)
-		return
+	room := mostPrinted - *printed
+	*printed += len(text)
+	switch {
+	case len(text) <= room:
+		send(stream, text)
+	case room >= 0:
+		send(stream, strings.ToValidUTF8(text[:room], ""))
+		send("stderr", fmt.Sprintf("\nnote: this cell has printed %d MB, and the rest is not shown; write it to a file instead\n", mostPrinted>>20))
 	}
-	p.out.Stream(stream, strings.ToValidUTF8(text[:room], ""))
-	p.out.Stream("stderr", fmt.Sprintf("\nnote: this cell has printed %d MB, and the rest is not shown; write it to a file instead\n", mostPrinted>>20))
 }
 
 // send shows something after all that has been printed.
@@ -100,12 +140,16 @@ func (p *page) send(message func(*jupyter.Output) error) {
 
 func (p *page) show(data display.Data) (id string) {
 	id = rand.Text()
-	p.send(func(out *jupyter.Output) error { return out.Display(id, jupyter.Data(data)) })
+	if !p.keep(id, data, false) {
+		p.send(func(out *jupyter.Output) error { return out.Display(id, jupyter.Data(data)) })
+	}
 	return id
 }
 
 func (p *page) update(id string, data display.Data) {
-	p.send(func(out *jupyter.Output) error { return out.Update(id, jupyter.Data(data)) })
+	if !p.keep(id, data, true) {
+		p.send(func(out *jupyter.Output) error { return out.Update(id, jupyter.Data(data)) })
+	}
 }
 
 func (p *page) result(data display.Data) {
@@ -118,14 +162,14 @@ type cellOutput struct {
 	result func(display.Data)
 }
 
-func (o cellOutput) Show(value any) { o.page.show(display.Auto(value)) }
+func (o cellOutput) Show(value any) { o.page.show(o.page.render(value)) }
 
 // Result puts several plain values on one line, and rich ones under each other.
 func (o cellOutput) Result(values []any) {
 	var all []display.Data
 	var words []string
 	for _, value := range values {
-		data := display.Auto(value)
+		data := display.Value(value)
 		if all = append(all, data); len(data.Data) == 1 && !strings.Contains(data.String(), "\n") {
 			words = append(words, data.String())
 		}

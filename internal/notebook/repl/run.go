@@ -72,7 +72,7 @@ func owner() *run {
 	return current.Load()
 }
 
-func (r *run) execute(ctx context.Context, p *program) *failure {
+func (r *run) execute(ctx context.Context, p *program, body func() *failure) *failure {
 	for _, note := range r.notes {
 		fmt.Fprintln(os.Stderr, "note:", note)
 	}
@@ -84,14 +84,10 @@ func (r *run) execute(ctx context.Context, p *program) *failure {
 	go func() {
 		defer close(done)
 		defer r.adopt()()
-		err := p.interp.RunInit()
-		if err == nil {
-			_, err = p.interp.RunFunc(cellFunc)
-		}
-		if ctx.Err() != nil {
+		if failed := body(); ctx.Err() != nil {
 			r.fail(&failure{cause: errInterrupted})
-		} else if err != nil {
-			r.fail(failureOf(err))
+		} else if failed != nil {
+			r.fail(failed)
 		}
 	}()
 	select {
@@ -110,6 +106,18 @@ func (r *run) execute(ctx context.Context, p *program) *failure {
 	defer r.mu.Unlock()
 	r.program = nil
 	return r.failure
+}
+
+// run runs the cell's code on the calling goroutine.
+func (p *program) run() *failure {
+	err := p.interp.RunInit()
+	if err == nil {
+		_, err = p.interp.RunFunc(cellFunc)
+	}
+	if err != nil {
+		return failureOf(err)
+	}
+	return nil
 }
 
 func (r *run) settle() {

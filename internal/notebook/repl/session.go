@@ -70,7 +70,7 @@ func (s *Session) Run(ctx context.Context, label, code string, out Output) *Erro
 	}
 	s.scope = p.scope
 	r := newRun(src, out, p.notes)
-	return s.explain(r, r.execute(ctx, p))
+	return s.explain(r, r.execute(ctx, p, p.run))
 }
 
 func (s *Session) compile(src *source) (p *program, failure *Error) {

@@ -26,13 +26,16 @@ var sections = [][2]string{
 	{"UntypedConsts", "ixgo.UntypedConst"},
 }
 
+// kernelOnly are exported for the kernel, and are no part of a notebook's language.
+var kernelOnly = map[string]bool{module + "/internal/notebook/display.Value": true, module + "/internal/notebook/display.Quick": true}
+
 // binding returns the Go file that registers a package with the interpreter.
 func binding(pkg *packages.Package) ([]byte, error) {
 	entries := map[string][]string{}
 	deps := dependencies{seen: map[types.Type]bool{}, names: map[string]string{}}
 	for _, name := range pkg.Types.Scope().Names() {
 		object := pkg.Types.Scope().Lookup(name)
-		if section, value := entry(object); object.Exported() && section != "" {
+		if section, value := entry(object); object.Exported() && section != "" && !kernelOnly[pkg.PkgPath+"."+name] {
 			entries[section] = append(entries[section], fmt.Sprintf("%q: %s,\n", name, value))
 			deps.walk(object.Type())
 		}

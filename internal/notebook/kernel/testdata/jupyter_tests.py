@@ -21,7 +21,7 @@ class Conformance(jupyter_kernel_test.KernelTests):
     file_extension = ".go"
     code_hello_world = 'import "fmt"\nfmt.Println("hello, world")'
     code_stderr = 'import "os"\nos.Stderr.WriteString("oops")'
-    completion_samples = [{"text": "display.Mark", "matches": {"Markdown"}}]
+    completion_samples = [{"text": "display.Mat", "matches": {"Math"}}]
     complete_code_samples = ["1", "x := 1\nx + 1", "func f() {\n}"]
     incomplete_code_samples = ["func f() {", "x := 1 +"]
     invalid_code_samples = ["x := := 1"]
