@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/postsel-go/postsel/internal/report/expose"
 	"github.com/postsel-go/postsel/internal/sys/atomicfile"
 )
 
@@ -14,7 +15,7 @@ import (
 type Exporter struct {
 	// Err is set if there is no value to export.
 	Err error
-	// Page gives the rounded tables of Markdown and LaTeX.
+	// Page gives the rounded tables of Markdown, LaTeX, Word and HTML.
 	Page func() Page
 	// CSV and JSON keep every digit. CSV is nil for a value that is not a table.
 	CSV  func(io.Writer) error
@@ -44,7 +45,10 @@ func (e Exporter) Save(path string) error {
 	}
 	write := e.writer(filepath.Ext(path))
 	if write == nil {
-		return fmt.Errorf("cannot save as %q; end the name in %s", path, e.offered(".csv, ", ".json, .md, .tex or .txt"))
+		write = e.fileWriter(filepath.Ext(path))
+	}
+	if write == nil {
+		return fmt.Errorf("cannot save as %q; end the name in %s", path, e.offered(".csv, .xlsx, ", ".docx, .html, .json, .md, .tex or .txt"))
 	}
 	return atomicfile.Write(path, write)
 }
@@ -77,6 +81,32 @@ func (e Exporter) writer(format string) func(io.Writer) error {
 		return laidOut(Page.Text)
 	}
 	return nil
+}
+
+// fileWriter is writer for the formats that make sense only as a file.
+func (e Exporter) fileWriter(extension string) func(io.Writer) error {
+	switch extension = strings.ToLower(extension); {
+	case extension == ".docx":
+		return e.Page().Document().WriteWord
+	case extension == ".html":
+		return e.Page().Document().WriteHTML
+	case extension == ".xlsx" && e.CSV != nil:
+		return e.writeWorkbook
+	}
+	return nil
+}
+
+// writeWorkbook puts the numbers with every digit first, where other programs
+// look for them, and then the displayed tables and the notes.
+func (e Exporter) writeWorkbook(w io.Writer) error {
+	sheet, ok := expose.As[Sheet](e.JSON)
+	switch {
+	case !ok:
+		return e.Page().Document().WriteWorkbook(w)
+	case sheet.Whole:
+		return Page{Notes: sheet.Notes}.Document().WriteWorkbook(w, sheet)
+	}
+	return e.Page().Document().WriteWorkbook(w, sheet)
 }
 
 // WriteJSON writes a value, indented.

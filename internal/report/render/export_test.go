@@ -82,7 +82,7 @@ func TestSaveGoesByTheExtensionAndKeepsTheOldFile(t *testing.T) {
 	}}
 	dir := t.TempDir()
 	for name, want := range map[string]string{
-		"a.MD": small.Markdown(), "a.tex": small.LaTeX(), "a.txt": small.Text(), "a.json": "{\n  \"a\": 1\n}", "a.csv": "old", "a.docx": "old", "a": "old",
+		"a.MD": small.Markdown(), "a.tex": small.LaTeX(), "a.txt": small.Text(), "a.json": "{\n  \"a\": 1\n}", "a.csv": "old", "a.odt": "old", "a": "old",
 	} {
 		path := filepath.Join(dir, name)
 		if err := os.WriteFile(path, []byte("old\n"), 0o644); err != nil {

@@ -106,12 +106,19 @@ func groupLine(spans []span, widths []int) string {
 	return strings.Join(cells, gap)
 }
 
-// printable keeps text from the data from moving a terminal's cursor.
+// printable keeps text from the data from moving a terminal's cursor, from
+// reversing the text after it, and from holding what XML forbids.
 func printable(s string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
+		if unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.Is(unprintable, r) {
 			return ' '
 		}
 		return r
 	}, s)
 }
+
+// unprintable holds the line separators, the marks that override the direction
+// of writing, and the two code points that are not characters.
+var unprintable = &unicode.RangeTable{R16: []unicode.Range16{
+	{Lo: 0x2028, Hi: 0x202e, Stride: 1}, {Lo: 0x2066, Hi: 0x2069, Stride: 1}, {Lo: 0xfffe, Hi: 0xffff, Stride: 1},
+}}
