@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -50,6 +51,8 @@ type Report struct {
 	Statistics          []Statistic
 	// Notes holds the study's notes, and says what failed.
 	Notes []string
+
+	notes []note.Note
 }
 
 // report summarises all the plan's records, which are in the order of its jobs.
@@ -57,7 +60,10 @@ func (p *plan) report(records []record) (*Report, error) {
 	if !slices.ContainsFunc(records, func(r record) bool { return r.Error == "" }) {
 		return nil, fmt.Errorf("every repetition failed, the first with: %s", records[0].Error)
 	}
-	r := &Report{Study: p.Study, Title: p.Title, Label: p.Label, Seed: p.Seed, Reps: p.Reps, Notes: slices.Clone(p.Notes)}
+	r := &Report{Study: p.Study, Title: p.Title, Label: p.Label, Seed: p.Seed, Reps: p.Reps}
+	for _, text := range p.Notes {
+		r.note(studyDesign.New("%s", text))
+	}
 	for setting, name := range p.Settings {
 		g := gathering{pools: map[series]pool{}, errors: map[series]string{}}
 		for at := setting; at < len(records); at += len(p.Settings) {
@@ -68,7 +74,7 @@ func (p *plan) report(records []record) (*Report, error) {
 		}
 	}
 	if len(r.Statistics) == 0 {
-		r.Notes = append(r.Notes, "No repetition recorded anything. Record outcomes with the trial's For method.")
+		r.note(nothingRecorded.New("No repetition recorded anything.").Suggest("Record outcomes with the trial's For method."))
 	}
 	var unmatched []string
 	for _, value := range p.Published {
@@ -79,7 +85,7 @@ func (p *plan) report(records []record) (*Report, error) {
 		}
 	}
 	if unmatched != nil {
-		r.Notes = append(r.Notes, "Published, but not recorded in this run: "+suggest.List(unmatched)+".")
+		r.note(publishedUnmatched.New("Published, but not recorded in this run: %s.", suggest.List(unmatched)))
 	}
 	return r, nil
 }
@@ -132,7 +138,7 @@ func (r *Report) addSetting(name string, g gathering) error {
 			}
 			seen[stat.Key], r.Statistics = true, append(r.Statistics, stat)
 			if first := g.errors[s]; first != "" {
-				r.Notes = append(r.Notes, fmt.Sprintf("%s failed %s, %s.", Key{name, s.Method, s.Target, ""}, render.Count(int(stat.Value), "time"), first))
+				r.note(repetitionsFailed.New("%s failed %s, %s.", Key{name, s.Method, s.Target, ""}, render.Count(int(stat.Value), "time"), first))
 			}
 		}
 	}
@@ -221,5 +227,6 @@ func (r Report) MarshalJSON() ([]byte, error) {
 		Reps       int         `json:"reps"`
 		Statistics []Statistic `json:"statistics"`
 		Notes      []string    `json:"notes"`
-	}{r.Study, r.Title, r.Label, r.Seed, r.Reps, append([]Statistic{}, r.Statistics...), append([]string{}, r.Notes...)})
+		Warnings   []note.Note `json:"warnings"`
+	}{r.Study, r.Title, r.Label, r.Seed, r.Reps, append([]Statistic{}, r.Statistics...), append([]string{}, r.Notes...), r.Warnings()})
 }
