@@ -1,6 +1,7 @@
 package viz
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -26,6 +27,8 @@ type axis struct {
 	whole, dates bool
 	// powers reads the values as exponents of ten.
 	powers bool
+	// ratios reads them as natural logarithms.
+	ratios bool
 	// names replaces the round ticks, as for categories.
 	names []plot.Tick
 }
@@ -99,6 +102,16 @@ func (a axis) ticks(length, spacing vg.Length) []plot.Tick {
 		}
 		return ticks
 	}
+	if a.ratios && to-from > math.Ln2 {
+		return ratioTicks(from, to, (to-from)*float64(spacing/length))
+	} else if a.ratios {
+		// Over so short a range a log scale is nearly a linear one, and the same ticks suit it.
+		ticks = axis{min: math.Exp(from), max: math.Exp(to), fixed: true}.ticks(length, 1.4*spacing)
+		for i := range ticks {
+			ticks[i].Value = math.Log(ticks[i].Value)
+		}
+		return ticks
+	}
 	step := roundStep((to - from) / min(10, max(4, float64(length/spacing))))
 	if a.whole || a.dates {
 		step = max(step, 1)
@@ -115,6 +128,32 @@ func (a axis) ticks(length, spacing vg.Length) []plot.Tick {
 			label = strings.TrimSuffix("1e"+label, "e0")
 		}
 		ticks = append(ticks, plot.Tick{Value: k * step, Label: label})
+	}
+	return ticks
+}
+
+// ratioTicks returns round ratios, whose logarithms are in a range and at least gap apart.
+func ratioTicks(from, to, gap float64) (ticks []plot.Tick) {
+	multiples, decades := []float64{1}, math.Ceil(gap/math.Ln10)
+	for _, finer := range [][]float64{{1, 3}, {1, 2, 5}, {1, 1.5, 2, 3, 5, 7}, {1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8}} {
+		closest := 10 / finer[len(finer)-1]
+		for i := 1; i < len(finer); i++ {
+			closest = min(closest, finer[i]/finer[i-1])
+		}
+		if math.Log(closest) >= gap {
+			multiples = finer
+		}
+	}
+	for power := decades * math.Floor(from/math.Ln10/decades); power*math.Ln10 <= to; power += decades {
+		for _, m := range multiples {
+			if at := math.Log(m) + power*math.Ln10; at >= from-1e-9 && at <= to+1e-9 {
+				label := fmt.Sprintf("%ge%g", m, power)
+				if math.Abs(power) <= 4 {
+					label = strconv.FormatFloat(m*math.Pow(10, power), 'g', 6, 64)
+				}
+				ticks = append(ticks, plot.Tick{Value: at, Label: withMinus(label)})
+			}
+		}
 	}
 	return ticks
 }

@@ -136,7 +136,7 @@ func readCloud(data *frame.Frame, names Columns) (*cloud, error) {
 
 func (f *Figure) noteLeftOut(rows int) {
 	if rows > 0 {
-		f.note("Not drawn: %s with a missing or infinite value.", render.Count(rows, "row"))
+		f.warn(notDrawn.New("Not drawn: %s with a missing or infinite value.", render.Count(rows, "row")))
 	}
 }
 

@@ -62,7 +62,7 @@ func Diagnostics(fit *lmm.Fit) *Figure {
 			}
 			f.normalQuantiles("Normal Q-Q: "+effect.Name+" | "+random[i].Factor, "Predicted random effect", modes)
 			if slices.Min(modes) == slices.Max(modes) {
-				f.note("The variance of %s | %s is estimated as zero, so its predicted effects are all zero.", effect.Name, random[i].Factor)
+				f.warn(effectsAllZero.New("The variance of %s | %s is estimated as zero, so its predicted effects are all zero.", effect.Name, random[i].Factor))
 			}
 		}
 	}
@@ -70,8 +70,9 @@ func Diagnostics(fit *lmm.Fit) *Figure {
 		f.note("Random effects are shrunk, so in small groups residuals tend to rise with fitted values.")
 	}
 	if len(fitted) > mostSpots {
-		f.note("A panel shows at most %d points, with the highest and the lowest. The lines use all %d rows.", mostSpots, len(fitted))
+		f.warn(partDrawn.New("A panel shows at most %d points, with the highest and the lowest. The lines use all %d rows.", mostSpots, len(fitted)))
 	}
+	f.caveats(fit.Warnings())
 	return f
 }
 

@@ -7,12 +7,14 @@ import (
 	"fmt"
 	"html"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/sys/atomicfile"
 )
 
@@ -27,8 +29,9 @@ type Figure struct {
 	// panels fill a grid with this many columns, row by row. Zero means one.
 	panels  []*panel
 	columns int
-	// notes stand below the panels.
-	notes []string
+	// notes stand below the panels, and warnings gives the kinds of those that have one.
+	notes    []string
+	warnings []note.Note
 	// panelHeight is that of a row of panels, without axes and titles. It gives
 	// way to height, that of the whole figure, if that is set.
 	width, panelHeight, height vg.Length
@@ -43,7 +46,7 @@ func newFigure(title, label string) *Figure {
 // failed returns a figure that carries an error.
 func failed(format string, args ...any) *Figure { return &Figure{err: fmt.Errorf(format, args...)} }
 
-// note adds a sentence below the panels.
+// note adds a sentence on how to read the figure below the panels.
 func (f *Figure) note(format string, args ...any) {
 	f.notes = append(f.notes, fmt.Sprintf(format, args...))
 }
@@ -84,7 +87,14 @@ func (f *Figure) With(options Options) *Figure {
 		if p.y.label != "" || len(g.panels) == 1 {
 			p.y.label = cmp.Or(options.YLabel, p.y.label)
 		}
-		p.x.fix(options.XMin, options.XMax)
+		switch {
+		case !p.x.ratios:
+			p.x.fix(options.XMin, options.XMax)
+		case options.XMin > 0:
+			p.x.fix(math.Log(options.XMin), math.Log(options.XMax))
+		case options.XMin != options.XMax:
+			return failed("XMin is %g, and the axis shows ratios on a log scale; give two positive numbers", options.XMin)
+		}
 		p.x.aligned = p.x.aligned && options.XMin == options.XMax
 		if !p.y.hidden {
 			p.y.fix(options.YMin, options.YMax)
@@ -92,8 +102,8 @@ func (f *Figure) With(options Options) *Figure {
 	}
 	if options.XMin != options.XMax {
 		g.notes = slices.Clone(g.notes)
-		for i, note := range g.notes {
-			g.notes[i] = strings.TrimPrefix(note, ownScales)
+		for i, text := range g.notes {
+			g.notes[i] = strings.TrimPrefix(strings.TrimPrefix(text, ownScales), termScales)
 		}
 	}
 	return g

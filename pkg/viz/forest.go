@@ -12,8 +12,11 @@ import (
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
-// ownScales starts a forest plot's note, unless With gives the terms one range.
-const ownScales = "Each term has its own scale. "
+// One of these starts a forest plot's note, unless With gives the terms one range.
+const (
+	ownScales  = "Each term has its own scale. "
+	termScales = "Each term has its own scale, which its levels share. "
+)
 
 // forestReach is how far an axis follows a limit, in standard errors from the estimate.
 const forestReach = 8
@@ -29,8 +32,9 @@ type forestSeries struct {
 
 // Forest draws the intervals of one or several results, with their numbers.
 //
-// Each term has its own axis, and the axes share their zero. An arrow stands for
-// a limit that is infinite, or so far out that it would squash the rest. Naive
+// Each term has its own scale, which the levels of a factor share, and zero is at
+// the same place for all. An arrow stands for a limit that is infinite, or so far
+// out that it would squash the rest. Naive
 // intervals are drawn too, if they are the same in all the results. The results
 // may differ in their method, their rule and the terms that they selected.
 func Forest(results ...*postsel.Result) *Figure {
@@ -66,10 +70,11 @@ func Forest(results ...*postsel.Result) *Figure {
 	}
 	f.panelHeight = vg.Length(12*len(all) + 4)
 	var axes []*axis
+	scales := sharedScales(results, terms)
 	for _, term := range terms {
 		p := f.newPanel("", "")
 		p.name, p.x.aligned = term, true
-		p.x.fix(forestSpan(term, all))
+		p.x.fix(forestSpan(scales[term], all))
 		axes = append(axes, &p.x)
 	}
 	alignZeros(axes)
@@ -84,7 +89,11 @@ func Forest(results ...*postsel.Result) *Figure {
 	first.remarks = append(first.remarks, remark{math.Inf(1), []string{"estimate", "lower", "upper", "p"}, smallText})
 	f.panels[len(terms)-1].x.label = "Estimate and interval"
 	note := "An open symbol marks an interval that covers zero."
-	if len(terms) > 1 {
+	switch {
+	case len(scales[terms[0]]) == len(terms):
+	case slices.ContainsFunc(terms, func(term string) bool { return len(scales[term]) > 1 }):
+		note = termScales + note
+	default:
 		note = ownScales + note
 	}
 	if cut {
@@ -93,6 +102,9 @@ func Forest(results ...*postsel.Result) *Figure {
 	f.note("%s", note)
 	if slices.ContainsFunc(all, forestSeries.missesEstimate) {
 		f.note("The estimates do not allow for selection, so a valid interval need not contain its estimate.")
+	}
+	for _, r := range results {
+		f.caveats(r.Warnings())
 	}
 	return f
 }
@@ -116,9 +128,9 @@ func differ(results []*postsel.Result, in func(*postsel.Result) string) bool {
 
 // seriesOf names each result by what sets it apart, and puts the naive intervals first if they are shared.
 func seriesOf(results []*postsel.Result) []forestSeries {
-	naive := forestSeries{name: postsel.Naive{}.String(), pen: seriesPen(1).solid(), rows: naiveRows(results[0])}
+	naive := forestSeries{name: postsel.Naive{}.String(), pen: methodPen(postsel.Naive{}.String()).solid(), rows: naiveRows(results[0])}
 	var all []forestSeries
-	shared, hasNaive, next := true, false, 0
+	shared, hasNaive, pens := true, false, resultPens(results)
 	for i, r := range results {
 		parts := []string{methodOf(r)}
 		for _, part := range []func(*postsel.Result) string{levelOf, ruleOf, formulaOf} {
@@ -130,13 +142,7 @@ func seriesOf(results []*postsel.Result) []forestSeries {
 		if slices.ContainsFunc(all, func(other forestSeries) bool { return other.name == s.name }) {
 			s.name += fmt.Sprintf(" (result %d)", i+1)
 		}
-		if r.Method == naive.name && !hasNaive {
-			s.pen, hasNaive = naive.pen, true
-		} else {
-			// The second pen is kept for the naive intervals.
-			s.pen = seriesPen(next + min(next, 1)).solid()
-			next++
-		}
+		s.pen, hasNaive = pens[i], hasNaive || r.Method == naive.name
 		shared = shared && slices.EqualFunc(naive.rows, naiveRows(r), func(a, b postsel.Interval) bool {
 			return a.Term == b.Term && a.Lower == b.Lower && a.Upper == b.Upper
 		})
@@ -169,11 +175,14 @@ func (s forestSeries) find(term string) (postsel.Interval, bool) {
 	return postsel.Interval{}, false
 }
 
-// forestSpan returns the range that holds zero and what matters of a term's intervals.
-func forestSpan(term string, all []forestSeries) (from, to float64) {
+// forestSpan returns the range that holds zero and what matters of some terms' intervals.
+func forestSpan(terms []string, all []forestSeries) (from, to float64) {
 	var a axis
 	for _, s := range all {
-		if row, ok := s.find(term); ok {
+		for _, row := range s.rows {
+			if !slices.Contains(terms, row.Term) {
+				continue
+			}
 			reach := forestReach * row.SE
 			if !(reach > 0) {
 				reach = math.Inf(1)

@@ -3,6 +3,7 @@ package viz
 import (
 	"image/color"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -237,7 +238,13 @@ func (p *panel) draw(c draw.Canvas, edge, cell vg.Length, table []vg.Length) {
 	label.write(c, vg.Point{X: edge + 5, Y: middle.Y}, label.shorten(p.y.label, size.Y+2*labelRoom))
 	heading := c.Max.Y + labelRoom/2 + 1
 	boldText.write(c, vg.Point{X: c.Min.X, Y: heading}, boldText.shorten(p.title, size.X+cellGap))
-	boldText.write(c, vg.Point{X: edge, Y: middle.Y}, boldText.shorten(p.name, cell/3))
+	name := []string{boldText.shorten(p.name, cell/3)}
+	if lines := boldText.wrap(p.name, cell/3); strings.Contains(p.name, " ") && vg.Length(len(lines))*boldText.lineHeight() <= size.Y+p.below() {
+		name = lines
+	}
+	for i, line := range name {
+		boldText.write(c, vg.Point{X: edge, Y: middle.Y + boldText.lineHeight()*(vg.Length(len(name)-1)/2-vg.Length(i))}, line)
+	}
 	for _, r := range p.remarks {
 		at := vg.Point{X: c.Max.X, Y: v.at(0, r.y).Y}
 		if r.y > v.yMax {

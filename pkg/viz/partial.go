@@ -91,8 +91,9 @@ func PartialEffect(fit *lmm.Fit, term string, results ...*postsel.Result) *Figur
 	p.rug(s.data[0])
 	f.legend("estimate", curve, keyLine)
 	f.legend("naive "+render.Percent(level)+" band", pen{color: band}, keyFill)
+	pens := resultPens(results)
 	for i, rows := range series {
-		with := seriesPen(i + min(i, 1)).solid() // the second pen is the naive method's
+		with := pens[i]
 		f.legend(results[i].Method+" "+levelOf(results[i])+" interval", with, keyLine|keySymbol)
 		aside := 0.01 * (p.x.max - p.x.min) * (float64(i) - float64(len(series)-1)/2)
 		for _, row := range rows {
@@ -109,6 +110,10 @@ func PartialEffect(fit *lmm.Fit, term string, results ...*postsel.Result) *Figur
 		note += " An arrow marks a limit beyond the axis."
 	}
 	f.note("%s", note)
+	f.caveats(fit.Warnings())
+	for _, r := range results {
+		f.caveats(r.Warnings())
+	}
 	return f
 }
 

@@ -26,7 +26,7 @@ func Scatter(data *frame.Frame, columns Columns) *Figure {
 	c.panel.include(coordinates(c.spots))
 	if n := len(c.spots); n > mostSpots {
 		c.spots = thinned(c.spots)
-		c.figure.note("Showing %d of %d points, with the highest and the lowest.", len(c.spots), n)
+		c.figure.warn(partDrawn.New("Showing %d of %d points, with the highest and the lowest.", len(c.spots), n))
 	}
 	for i, name := range c.colors {
 		xs, ys := coordinates(c.colored(i))
@@ -64,7 +64,7 @@ func Line(data *frame.Frame, columns Columns) *Figure {
 		}
 	}
 	if simplified {
-		c.figure.note("A line of more than %d points is drawn through the highest and the lowest of each short stretch.", mostSpots)
+		c.figure.warn(partDrawn.New("A line of more than %d points is drawn through the highest and the lowest of each short stretch.", mostSpots))
 	}
 	return c.figure
 }
@@ -100,7 +100,7 @@ func Trajectories(data *frame.Frame, columns Columns) *Figure {
 	f.title += ", by " + columns.Group
 	f.subtitle = "Thin lines: " + render.Count(len(groups), "group") + ". Thick: the mean."
 	if shown < len(groups) {
-		f.note("Showing the lines of %d of %d groups. The means use all of them.", shown, len(groups))
+		f.warn(partDrawn.New("Showing the lines of %d of %d groups. The means use all of them.", shown, len(groups)))
 	}
 	opacity := max(0.22, min(0.6, 3.6/math.Sqrt(float64(shown))))
 	for k := range shown {

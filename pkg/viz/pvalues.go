@@ -50,8 +50,9 @@ func PValues(report *study.Report, methods ...string) *Figure {
 	}
 	f := newFigure("P-values against uniform quantiles", report.Label)
 	f.subtitle, f.columns, f.panelHeight = report.Title, min(2, len(titles)), 2*vg.Inch
+	pens := methodPens(methods)
 	for i, method := range methods {
-		f.legend(method, seriesPen(i), keyLine)
+		f.legend(method, pens[i], keyLine)
 	}
 	for _, title := range titles {
 		p := f.newPanel("", "P-value")
@@ -64,10 +65,11 @@ func PValues(report *study.Report, methods ...string) *Figure {
 		p.line([]float64{0, 1}, []float64{0, 1}, reference)
 		for _, s := range samples[title] {
 			xs, ys := uniformQuantiles(s.Sample)
-			p.line(xs, ys, seriesPen(slices.Index(methods, s.Method)))
+			p.line(xs, ys, pens[slices.Index(methods, s.Method)])
 		}
 	}
 	f.note("Uniform p-values stay in the grey band 95%% of the time. Below it, a method rejects more often than its level.")
+	f.caveats(report.Warnings())
 	return f
 }
 

@@ -149,15 +149,15 @@ func SelectionDensities(region *postsel.Region, targets ...string) *Figure {
 	f := newFigure("Errors given the selection", region.Label)
 	if len(targets) == 0 {
 		if targets = region.Targets[:min(most, len(region.Targets))]; len(region.Targets) > most {
-			f.note("These are the first %d of %d targets.", most, len(region.Targets))
+			f.warn(partDrawn.New("These are the first %d of %d targets.", most, len(region.Targets)))
 		}
 	}
 	if len(targets) == 0 {
 		return failed("the result has no intervals, so there are no errors to show; name some Targets in the analysis")
 	}
 	f.columns, f.panelHeight = min(3, len(targets)), 1.6*vg.Inch
-	f.legend("given the selection", seriesPen(0), keyLine)
-	f.legend("ignoring it", seriesPen(1), keyLine)
+	f.legend("given the selection", methodPen("post-cAIC"), keyLine)
+	f.legend("ignoring it", methodPen("naive"), keyLine)
 	for _, target := range targets {
 		errs, err := region.Errors(target)
 		if err != nil {
@@ -174,8 +174,8 @@ func SelectionDensities(region *postsel.Region, targets ...string) *Figure {
 		}
 		p.title, p.y.grounded = target, true
 		p.band(xs, make([]float64, len(xs)), ys, faded(blue, 0.15))
-		p.line(xs, normal, seriesPen(1))
-		p.line(xs, ys, seriesPen(0))
+		p.line(xs, normal, methodPen("naive"))
+		p.line(xs, ys, methodPen("post-cAIC"))
 	}
 	return f
 }

@@ -62,9 +62,10 @@ func Surface(fit *lmm.Fit, term string) *Figure {
 	xs, ys := coordinates(thinned(spots))
 	p.points(xs, ys, pen{color: faded(ink, 0.4), radius: 0.9})
 	if len(xs) < len(spots) {
-		f.note("Showing %d of %d rows.", len(xs), len(spots))
+		f.warn(partDrawn.New("Showing %d of %d rows.", len(xs), len(spots)))
 	}
 	f.note("Dots are the rows. Where they are few the surface is uncertain, and far from them it is not drawn.")
+	f.caveats(fit.Warnings())
 	return f
 }
 

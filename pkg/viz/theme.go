@@ -48,7 +48,7 @@ type pen struct {
 }
 
 // seriesPen returns the pen of the ith series, which differs from the others in
-// colour, dash and symbol. By convention 0 is a valid method and 1 the naive one.
+// colour, dash and symbol. Methods get theirs from methodPens.
 func seriesPen(i int) pen {
 	n := len(palette)
 	return pen{color: palette[i%n], width: 1.6, dash: dashes[i%n], symbol: symbol((i + i/n) % len(corners)), radius: 3}
