@@ -5,6 +5,7 @@ import "github.com/spf13/cobra"
 func newFitCommand() *cobra.Command {
 	var in modelInput
 	var out output
+	var paper reportFlag
 	cmd := &cobra.Command{
 		Use:   "fit DATA FORMULA",
 		Short: "Fit a linear mixed model",
@@ -21,11 +22,15 @@ func newFitCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return out.write(cmd, fit)
+			if err := out.write(cmd, fit); err != nil {
+				return err
+			}
+			return paper.save(fit)
 		},
 	}
 	cmd.Flags().SortFlags = false
 	out.addFlags(cmd)
+	paper.addFlags(cmd)
 	in.addFlags(cmd)
 	return cmd
 }

@@ -36,6 +36,7 @@ var corrections = map[string]selection.Correction{
 func newInferCommand() *cobra.Command {
 	var in modelInput
 	var out output
+	var paper reportFlag
 	var f inferFlags
 	cmd := &cobra.Command{
 		Use:   "infer DATA FORMULA",
@@ -57,7 +58,10 @@ func newInferCommand() *cobra.Command {
 				return err
 			}
 			// The table comes first, so that a figure that cannot be saved does not lose it.
-			if err := out.write(cmd, result); err != nil || f.plot == "" {
+			if err := out.write(cmd, result); err != nil {
+				return err
+			}
+			if err := paper.save(result); err != nil || f.plot == "" {
 				return err
 			}
 			return viz.Forest(result).Save(f.plot)
@@ -65,6 +69,7 @@ func newInferCommand() *cobra.Command {
 	}
 	f.addFlags(cmd)
 	out.addFlags(cmd)
+	paper.addFlags(cmd)
 	in.addFlags(cmd)
 	return cmd
 }

@@ -7,7 +7,8 @@ import "github.com/postsel-go/postsel/internal/report/render"
 func (r *Result) Export(format string) (string, error) { return r.exporter().Export(format) }
 
 // Save writes what Export gives to a file that ends in .csv, .json, .md, .tex or
-// .txt. If writing fails, an existing file stays as it was.
+// .txt, or the tables to one that ends in .xlsx, .docx or .html. If writing fails,
+// an existing file stays as it was.
 func (r *Result) Save(path string) error { return r.exporter().Save(path) }
 
 func (r *Result) exporter() render.Exporter {

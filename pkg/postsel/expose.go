@@ -1,0 +1,13 @@
+package postsel
+
+import (
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/expose"
+)
+
+// A report for a paper is made of these pages, and describes the model with all the candidates.
+func init() {
+	expose.Register((*Result).page)
+	expose.Register((*Comparison).page)
+	expose.Register(func(r *Result) *linear.Model { return r.analysis.model() })
+}
