@@ -23,6 +23,7 @@ func init() {
 				"gonum.org/v1/gonum/mat":                  "mat",
 				"io":                                      "io",
 				"strings":                                 "strings",
+				"time":                                    "time",
 			},
 			Funcs: map[string]reflect.Value{
 				"BDF":    reflect.ValueOf(q.BDF),

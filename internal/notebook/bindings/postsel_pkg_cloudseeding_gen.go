@@ -33,6 +33,7 @@ func init() {
 				"strings":                                     "strings",
 				"sync":                                        "sync",
 				"sync/atomic":                                 "atomic",
+				"time":                                        "time",
 			},
 			NamedTypes: map[string]reflect.Type{
 				"Options": reflect.TypeFor[q.Options](),

@@ -22,6 +22,7 @@ func init() {
 				"gonum.org/v1/gonum/mat":         "mat",
 				"io":                             "io",
 				"strings":                        "strings",
+				"time":                           "time",
 			},
 			NamedTypes: map[string]reflect.Type{
 				"Column":        reflect.TypeFor[q.Column](),

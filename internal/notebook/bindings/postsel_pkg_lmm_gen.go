@@ -28,6 +28,7 @@ func init() {
 				"strings":                                 "strings",
 				"sync":                                    "sync",
 				"sync/atomic":                             "atomic",
+				"time":                                    "time",
 			},
 			NamedTypes: map[string]reflect.Type{
 				"Coefficient":        reflect.TypeFor[q.Coefficient](),

@@ -20,11 +20,13 @@ func init() {
 				"sync":    "sync",
 			},
 			NamedTypes: map[string]reflect.Type{
-				"Display": reflect.TypeFor[q.Display](),
+				"Controls": reflect.TypeFor[q.Controls](),
+				"Display":  reflect.TypeFor[q.Display](),
 			},
 			Funcs: map[string]reflect.Value{
 				"Check":   reflect.ValueOf(q.Check),
 				"Context": reflect.ValueOf(q.Context),
+				"Live":    reflect.ValueOf(q.Live),
 				"Show":    reflect.ValueOf(q.Show),
 			},
 		}

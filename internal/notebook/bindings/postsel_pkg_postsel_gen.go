@@ -32,6 +32,7 @@ func init() {
 				"strings":                                     "strings",
 				"sync":                                        "sync",
 				"sync/atomic":                                 "atomic",
+				"time":                                        "time",
 			},
 			Interfaces: map[string]reflect.Type{
 				"Method":   reflect.TypeFor[q.Method](),
@@ -65,6 +66,7 @@ func init() {
 				"ResponseVariance":  reflect.TypeFor[q.ResponseVariance](),
 				"Result":            reflect.TypeFor[q.Result](),
 				"Sampler":           reflect.TypeFor[q.Sampler](),
+				"Simultaneous":      reflect.TypeFor[q.Simultaneous](),
 				"Split":             reflect.TypeFor[q.Split](),
 				"UniformLasso":      reflect.TypeFor[q.UniformLasso](),
 				"View":              reflect.TypeFor[q.View](),

@@ -32,6 +32,7 @@ func init() {
 				"strings":                                     "strings",
 				"sync":                                        "sync",
 				"sync/atomic":                                 "atomic",
+				"time":                                        "time",
 			},
 			Interfaces: map[string]reflect.Type{
 				"Method": reflect.TypeFor[q.Method](),

@@ -31,6 +31,7 @@ func init() {
 				"strings":                                 "strings",
 				"sync":                                    "sync",
 				"sync/atomic":                             "atomic",
+				"time":                                    "time",
 			},
 			Interfaces: map[string]reflect.Type{
 				"Criterion": reflect.TypeFor[q.Criterion](),
@@ -45,6 +46,7 @@ func init() {
 				"Best":       reflect.TypeFor[q.Best](),
 				"CAIC":       reflect.TypeFor[q.CAIC](),
 				"CScAIC":     reflect.TypeFor[q.CScAIC](),
+				"Chosen":     reflect.TypeFor[q.Chosen](),
 				"Correction": reflect.TypeFor[q.Correction](),
 				"Formulas":   reflect.TypeFor[q.Formulas](),
 				"Forward":    reflect.TypeFor[q.Forward](),

@@ -32,6 +32,7 @@ func init() {
 				"strings":                                     "strings",
 				"sync":                                        "sync",
 				"sync/atomic":                                 "atomic",
+				"time":                                        "time",
 			},
 			NamedTypes: map[string]reflect.Type{
 				"Key":       reflect.TypeFor[q.Key](),
