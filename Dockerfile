@@ -9,16 +9,15 @@ COPY . .
 RUN CGO_ENABLED=0 go build -trimpath -ldflags="-s -w" -o /postsel ./cmd/postsel
 
 FROM debian:bookworm-slim
-COPY scripts/setup.sh /opt/postsel/scripts/
 # The case studies need the certificates to download their data.
 RUN apt-get update -qq \
-	&& apt-get install -qq -y --no-install-recommends ca-certificates \
-	&& sh /opt/postsel/scripts/setup.sh lab \
-	&& sh /opt/postsel/scripts/setup.sh notebooks \
+	&& apt-get install -qq -y --no-install-recommends ca-certificates python3-venv \
 	&& rm -rf /var/lib/apt/lists/* \
 	&& useradd --create-home --uid 1000 postsel \
 	&& install -d -o postsel -g postsel /notebooks
 COPY --from=build /postsel /usr/local/bin/postsel
+ENV POSTSEL_JUPYTER=/opt/jupyterlab
+RUN PIP_NO_CACHE_DIR=1 postsel install --jupyter --prefix /usr/local
 
 USER 1000:1000
 # Downloaded data stay in the volume, beside the notebooks.

@@ -12,6 +12,7 @@ import (
 
 func newInstallCommand() *cobra.Command {
 	var prefix string
+	var jupyter bool
 	cmd := &cobra.Command{
 		Use:   "install",
 		Short: "Register the Go kernel with Jupyter",
@@ -26,10 +27,14 @@ is set. Run this again after you move the binary.`,
 				return usagef("--prefix is empty: give it a folder, or leave it out")
 			}
 			_, err := registerKernel(prefix, cmd.ErrOrStderr())
+			if err == nil && jupyter {
+				_, err = lab.Ensure(cmd.Context(), cmd.ErrOrStderr())
+			}
 			return err
 		},
 	}
 	cmd.Flags().StringVar(&prefix, "prefix", "", "register under `DIR`/share/jupyter, for an environment or for all users")
+	cmd.Flags().BoolVar(&jupyter, "jupyter", false, "also set up JupyterLab if you have none, as postsel lab would")
 	return cmd
 }
 

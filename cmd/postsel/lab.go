@@ -11,8 +11,11 @@ func newLabCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "lab [DIR] [-- JUPYTER ARGUMENTS]",
 		Short: "Open the notebooks in Jupyter",
-		Long: `Write the notebooks to DIR, register the kernel, and start JupyterLab, or
-Jupyter Notebook if there is no JupyterLab.
+		Long: `Write the notebooks to DIR, register the kernel, and start JupyterLab.
+
+If you have no JupyterLab, it is first installed in an environment of its own,
+which needs Python 3 and the network but no administrator. Should that fail,
+Jupyter Notebook is started instead.
 
 DIR is postsel-notebooks unless you name another or are already in it. A
 notebook that you changed is never overwritten. Where there is no display, open
@@ -41,7 +44,7 @@ func runLab(cmd *cobra.Command, args []string) error {
 	if server.DataDir, err = registerKernel("", server.Stderr); err != nil {
 		return err
 	}
-	if server.Program, err = lab.FrontEnd(); err != nil {
+	if server.Program, err = lab.Ensure(cmd.Context(), server.Stderr); err != nil {
 		return err
 	}
 	return server.Run(cmd.Context())

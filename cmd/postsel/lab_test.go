@@ -27,7 +27,7 @@ func bareComputer(t *testing.T, scripts map[string]string) string {
 	t.Setenv("PATH", bin)
 	t.Setenv("JUPYTER_DATA_DIR", filepath.Join(home, "jupyter"))
 	t.Setenv("SSH_CONNECTION", "remote")
-	for _, name := range []string{"DISPLAY", "WAYLAND_DISPLAY", "BROWSER", "JUPYTER_PATH", "POSTSEL_DATA"} {
+	for _, name := range []string{"DISPLAY", "WAYLAND_DISPLAY", "BROWSER", "JUPYTER_PATH", "POSTSEL_DATA", "POSTSEL_JUPYTER", "XDG_CACHE_HOME"} {
 		t.Setenv(name, "")
 	}
 	return home
@@ -96,14 +96,43 @@ func TestLabPrefersJupyterLab(t *testing.T) {
 func TestLabFallsBackToNotebook(t *testing.T) {
 	home := bareComputer(t, map[string]string{"jupyter-notebook": `echo "serving $1."`})
 	want := "serving " + home + "/postsel-notebooks."
-	invoke(t, "lab").expect(t, 0, want)
+	invoke(t, "lab").expect(t, 0, want, "install Python 3", "Notebook instead")
 	t.Chdir(filepath.Join(home, "postsel-notebooks"))
 	invoke(t, "lab").expect(t, 0, want)
 }
 
+// fakePython makes environments whose pip runs $PIP and then "installs" JupyterLab.
+const fakePython = `PATH=/usr/bin:/bin
+case "$1 $2" in
+"-m venv") mkdir -p "$3/bin" && cp "$0" "$3/bin/python" ;;
+"-m pip") echo "pip got $*" && eval "$PIP" && printf '#!/bin/sh\necho own JupyterLab' >"${0%/*}/jupyter-lab" && chmod +x "${0%/*}/jupyter-lab" && eval "$AFTER" ;;
+esac`
+
+func TestLabSetsUpJupyterLabOnce(t *testing.T) {
+	bareComputer(t, map[string]string{"python3": fakePython, "jupyter-notebook": "echo retired Notebook"})
+	t.Setenv("PIP", "false")
+	invoke(t, "lab").expect(t, 0, "pip could not install", "retired Notebook")
+
+	// An installation that was cut short must not count as one.
+	t.Setenv("PIP", "true")
+	t.Setenv("AFTER", "false")
+	invoke(t, "lab").expect(t, 0, "retired Notebook")
+
+	t.Setenv("AFTER", "true")
+	invoke(t, "install", "--jupyter").expect(t, 0, "Setting up JupyterLab", "jupyterlab-widgets")
+	t.Setenv("PIP", "false")
+	invoke(t, "lab").expect(t, 0, "own JupyterLab")
+	invoke(t, "doctor").expect(t, 0, "postsel/jupyterlab/bin/jupyter-lab")
+}
+
+func TestLabNamesWhatPythonLacks(t *testing.T) {
+	bareComputer(t, map[string]string{"python3": `[ "$1" = -c ] || { echo ensurepip is not available >&2; exit 1; }`})
+	invoke(t, "lab").expect(t, 1, "python3-venv")
+}
+
 func TestLabReportsFailure(t *testing.T) {
 	bareComputer(t, nil)
-	invoke(t, "lab").expect(t, 1, "pip install jupyterlab")
+	invoke(t, "lab").expect(t, 1, "install Python 3", "apt-get install jupyter-notebook")
 	invoke(t, "lab", "postsel-notebooks/quickstart.ipynb").expect(t, 1, "cannot write the notebooks")
 	bareComputer(t, map[string]string{"jupyter-lab": "echo port taken >&2; exit 3"})
 	invoke(t, "lab").expect(t, 1, "port taken", "jupyter-lab failed", "postsel doctor")
@@ -111,7 +140,7 @@ func TestLabReportsFailure(t *testing.T) {
 
 func TestDoctor(t *testing.T) {
 	bareComputer(t, nil)
-	invoke(t, "doctor").expect(t, 1, "pip install jupyterlab", "postsel install", "to be fixed: Jupyter, kernel\n")
+	invoke(t, "doctor").expect(t, 1, "postsel install --jupyter", "to be fixed: Jupyter, kernel\n")
 
 	bareComputer(t, map[string]string{"jupyter-lab": "echo Traceback >&2; echo No module named tornado >&2; exit 1"})
 	invoke(t, "doctor").expect(t, 1, "does not start: exit status 1: No module named tornado")

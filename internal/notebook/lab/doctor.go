@@ -37,20 +37,46 @@ type Finding struct {
 // Diagnose checks what notebooks need in order to run on executable. It
 // changes nothing and contacts no host.
 func Diagnose(ctx context.Context, executable string) []Finding {
-	return []Finding{checkFrontEnd(ctx), checkKernel(ctx, executable), checkNbconvert(), checkBrowser(), checkData()}
+	return []Finding{checkFrontEnd(ctx), checkWidgets(ctx), checkKernel(ctx, executable), checkNbconvert(), checkBrowser(), checkData()}
 }
 
 func checkFrontEnd(ctx context.Context) Finding {
 	const subject = "Jupyter"
 	program, err := FrontEnd()
 	if err != nil {
-		return Finding{Problem, subject, "neither JupyterLab nor Notebook is on PATH", installJupyter}
+		return Finding{Problem, subject, "neither JupyterLab nor Notebook is installed", installJupyter}
 	}
 	version, err := output(ctx, program, "--version")
 	if err != nil {
 		return Finding{Problem, subject, fmt.Sprintf("%s does not start: %v", program, err), "remove it, then " + installJupyter}
 	}
-	return Finding{OK, subject, fmt.Sprintf("%s, version %s", program, version), ""}
+	detail := fmt.Sprintf("%s, version %s", program, version)
+	if Tool("lab") == "" {
+		return Finding{Note, subject, detail + "; there is no JupyterLab", installJupyter}
+	}
+	return Finding{OK, subject, detail, ""}
+}
+
+// checkWidgets looks for the extension that draws live controls.
+func checkWidgets(ctx context.Context) Finding {
+	const subject = "controls"
+	program := Tool("lab")
+	if program == "" {
+		return Finding{Note, subject, "live controls need JupyterLab or Notebook 7", ""}
+	}
+	var paths struct{ Data []string }
+	target, _ := filepath.EvalSymlinks(program)
+	text, err := output(ctx, filepath.Join(filepath.Dir(target), "jupyter"), "--paths", "--json")
+	if err != nil || json.Unmarshal([]byte(text), &paths) != nil {
+		return Finding{Note, subject, "cannot tell whether JupyterLab has jupyterlab-widgets, which draws live controls", ""}
+	}
+	for _, dir := range paths.Data {
+		if _, err := os.Stat(filepath.Join(dir, "labextensions", "@jupyter-widgets", "jupyterlab-manager")); err == nil {
+			return Finding{OK, subject, "JupyterLab has jupyterlab-widgets, which draws live controls", ""}
+		}
+	}
+	return Finding{Note, subject, "JupyterLab lacks jupyterlab-widgets, so it cannot draw live controls",
+		"install jupyterlab-widgets as you installed " + program}
 }
 
 func checkKernel(ctx context.Context, executable string) Finding {
@@ -64,7 +90,7 @@ func checkKernel(ctx context.Context, executable string) Finding {
 	if json.Unmarshal(text, &spec) != nil || len(spec.Argv) == 0 {
 		return Finding{Problem, subject, "kernel.json in " + dir + " is damaged", fix}
 	}
-	registered, err := exec.LookPath(spec.Argv[0])
+	registered, err := exec.LookPath(strings.ReplaceAll(spec.Argv[0], "{resource_dir}", dir))
 	if err != nil {
 		return Finding{Problem, subject, dir + " starts " + spec.Argv[0] + ", which is gone", fix}
 	}
@@ -100,8 +126,7 @@ func checkNbconvert() Finding {
 	if program := Tool("nbconvert"); program != "" {
 		return Finding{OK, subject, program, ""}
 	}
-	return Finding{Note, subject, "not on PATH; only running notebooks without a browser needs it",
-		"run `pip install nbconvert` or `sudo apt-get install jupyter-nbconvert`"}
+	return Finding{Note, subject, "not installed; only running notebooks without a browser needs it", "it comes with JupyterLab"}
 }
 
 func checkBrowser() Finding {

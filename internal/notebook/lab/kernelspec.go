@@ -53,9 +53,8 @@ func userDataDir(goos string, getenv func(string) string) (string, error) {
 	return filepath.Join(getenv(variable), below), nil
 }
 
-// Register makes executable the kernel of the Jupyter that reads dataDir, and
-// returns the kernel's folder.
-func Register(dataDir, executable string) (string, error) {
+// Spec returns the kernel.json that starts executable.
+func Spec(executable string) ([]byte, error) {
 	text, err := json.MarshalIndent(kernelSpec{
 		Argv:        []string{executable, "kernel", "{connection_file}"},
 		DisplayName: "Go (postsel)",
@@ -63,13 +62,20 @@ func Register(dataDir, executable string) (string, error) {
 		// A message works on Windows too, where there is no SIGINT to send.
 		InterruptMode: "message",
 	}, "", "  ")
+	return append(text, '\n'), err
+}
+
+// Register makes executable the kernel of the Jupyter that reads dataDir, and
+// returns the kernel's folder.
+func Register(dataDir, executable string) (string, error) {
+	text, err := Spec(executable)
 	if err != nil {
 		return "", err
 	}
 	dir := kernelDir(dataDir)
 	err = os.MkdirAll(dir, 0o755)
 	if err == nil {
-		err = writeWhole(filepath.Join(dir, "kernel.json"), append(text, '\n'))
+		err = writeWhole(filepath.Join(dir, "kernel.json"), text)
 	}
 	if err != nil {
 		return "", fmt.Errorf("cannot register the kernel: %w; name a folder that you can write to, in JUPYTER_DATA_DIR or with `postsel install --prefix`", err)

@@ -2,7 +2,6 @@ package lab
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -15,40 +14,9 @@ import (
 	"time"
 )
 
-const installJupyter = "install it with `pip install jupyterlab` or, on Debian and Ubuntu, `sudo apt-get install jupyter-notebook`; in a clone of postsel, `make lab` does that for you"
-
-// Tool returns the path of the program behind `jupyter name`, or "".
-func Tool(name string) string {
-	program := "jupyter-" + name
-	if path, err := exec.LookPath(program); err == nil {
-		return path
-	}
-	// pipx and Homebrew may link `jupyter` alone into PATH.
-	link, err := exec.LookPath("jupyter")
-	if err != nil {
-		return ""
-	}
-	target, err := filepath.EvalSymlinks(link)
-	if err != nil {
-		return ""
-	}
-	path, _ := exec.LookPath(filepath.Join(filepath.Dir(target), program))
-	return path
-}
-
-// FrontEnd returns the path of JupyterLab if it is installed, else of Notebook.
-func FrontEnd() (string, error) {
-	for _, name := range []string{"lab", "notebook"} {
-		if path := Tool(name); path != "" {
-			return path, nil
-		}
-	}
-	return "", errors.New("found neither JupyterLab nor Jupyter Notebook on PATH: " + installJupyter)
-}
-
 // A Server is one run of Jupyter.
 type Server struct {
-	Program        string   // from FrontEnd
+	Program        string   // from Ensure
 	Dir            string   // the folder to serve
 	DataDir        string   // where the kernel is registered
 	Args           []string // the user's own arguments for Jupyter
