@@ -6,9 +6,12 @@ import (
 	"bytes"
 	"compress/gzip"
 	"crypto/sha256"
+	"debug/buildinfo"
 	"errors"
+	"flag"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,17 +23,28 @@ import (
 var allTargets = []string{"linux/amd64", "linux/arm64", "darwin/amd64", "darwin/arm64", "windows/amd64", "windows/arm64"}
 
 func main() {
-	targets := os.Args[1:]
-	if len(targets) == 0 {
-		targets = allTargets
+	out := flag.String("out", "dist", "the `folder` for archives and wheels")
+	siteDir := flag.String("site", "", "write the web site to this `folder`, and nothing else")
+	files := flag.String("files", "", "a `folder` of notebooks and data to add to the site")
+	flag.Parse()
+	var err error
+	switch {
+	case *siteDir != "":
+		if err = site(*siteDir, *files); err == nil {
+			fmt.Printf("Wrote %s. To try it: python3 -m http.server --bind 127.0.0.1 --directory %[1]s\n", *siteDir)
+		}
+	case flag.NArg() == 0:
+		err = release(*out, allTargets)
+	default:
+		err = release(*out, flag.Args())
 	}
-	if err := release("dist", targets); err != nil {
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "dist:", err)
 		os.Exit(1)
 	}
 }
 
-// release writes an archive for each target, and their checksums.
+// release writes an archive and a wheel for each target, and their checksums.
 func release(out string, targets []string) error {
 	for _, target := range targets {
 		if !slices.Contains(allTargets, target) {
@@ -42,45 +56,56 @@ func release(out string, targets []string) error {
 	}
 	var sums bytes.Buffer
 	for _, target := range targets {
-		name, archive, err := build(target)
+		files, err := build(target)
 		if err != nil {
 			return fmt.Errorf("%s: %w", target, err)
 		}
-		path := filepath.Join(out, name)
-		if err := os.WriteFile(path, archive, 0o644); err != nil {
-			return err
+		for _, name := range slices.Sorted(maps.Keys(files)) {
+			path := filepath.Join(out, name)
+			if err := os.WriteFile(path, files[name], 0o644); err != nil {
+				return err
+			}
+			fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(files[name]), name)
+			fmt.Println("Wrote", path)
 		}
-		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive), name)
-		fmt.Println("Wrote", path)
 	}
 	return os.WriteFile(filepath.Join(out, "SHA256SUMS"), sums.Bytes(), 0o644)
 }
 
-// build returns the archive of one target: a folder with the binary, the
-// manual, the data sets and the licences.
-func build(target string) (name string, archive []byte, err error) {
+// build returns the wheel and the archive of one target, by their names. The
+// archive is a folder with the binary, the manual, the data sets and the licences.
+func build(target string) (files map[string][]byte, err error) {
 	stage, err := os.MkdirTemp("", "postsel-dist")
 	if err != nil {
-		return "", nil, err
+		return nil, err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(stage)) }()
 
 	goos, goarch, _ := strings.Cut(target, "/")
-	name = "postsel-" + goos + "-" + goarch
+	name := "postsel-" + goos + "-" + goarch
 	dir := filepath.Join(stage, name)
 	env := append(os.Environ(), "CGO_ENABLED=0", "GOOS="+goos, "GOARCH="+goarch)
-	if err := errors.Join(copyManual(dir, "."), copyLicences(filepath.Join(dir, "licenses"), ".", env)); err != nil {
-		return "", nil, err
+	if err := errors.Join(copyManual(dir, "."), copyLicences(filepath.Join(dir, "licenses"), ".", "./cmd/postsel", env)); err != nil {
+		return nil, err
 	}
 	// Given a folder, go build names the binary, with .exe for Windows. -buildvcs
 	// overrides GOFLAGS, because shards tell releases apart by the version.
 	cmd := exec.Command("go", "build", "-buildvcs=auto", "-trimpath", "-ldflags=-s -w", "-o", dir, "./cmd/postsel")
 	cmd.Env, cmd.Stderr = env, os.Stderr
 	if err := cmd.Run(); err != nil {
-		return "", nil, err
+		return nil, err
 	}
+	program := "postsel"
+	if goos == "windows" {
+		program += ".exe"
+	}
+	info, err := buildinfo.ReadFile(filepath.Join(dir, program))
+	if err != nil {
+		return nil, err
+	}
+	wheelName, wheelFile, wheelErr := wheel(os.DirFS(dir), target, pythonVersion(info.Main.Version))
 	extension, archive, err := pack(os.DirFS(stage), goos)
-	return name + extension, archive, err
+	return map[string][]byte{name + extension: archive, wheelName: wheelFile}, errors.Join(err, wheelErr)
 }
 
 // copyManual copies from the source in root what a user reads, and the data
@@ -99,11 +124,11 @@ func copyManual(dir, root string) error {
 
 var licenceName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice)`)
 
-// copyLicences gives dir a folder for Go and for each module in the binary,
+// copyLicences gives dir a folder for Go and for each module in the program,
 // with the notices that they ask a redistributor to keep.
-func copyLicences(dir, root string, env []string) error {
+func copyLicences(dir, root, program string, env []string) error {
 	cmd := exec.Command("go", "list", "-deps", "-f",
-		`{{if eq .ImportPath "runtime"}}go {{.Root}}{{else if and .Module (not .Module.Main)}}{{.Module.Path}} {{.Module.Dir}}{{end}}`, "./cmd/postsel")
+		`{{if eq .ImportPath "runtime"}}go {{.Root}}{{else if and .Module (not .Module.Main)}}{{.Module.Path}} {{.Module.Dir}}{{end}}`, program)
 	cmd.Dir, cmd.Env, cmd.Stderr = root, env, os.Stderr
 	out, err := cmd.Output()
 	if err != nil {
