@@ -4,6 +4,7 @@
 GO ?= go
 BIN := bin/postsel
 LINT_VERSION := v2.15.0
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 
 # `make lab` works on copies in this folder, so the committed notebooks stay as they are.
 DIR = postsel-notebooks
@@ -13,15 +14,22 @@ ARGS =
 NB =
 # The systems that `make dist` builds for, as in TARGETS=linux/arm64. Empty means all.
 TARGETS =
+# A folder of your own notebooks and data for `make site`.
+FILES =
 
-# setup.sh puts Jupyter in .venv when the system cannot supply it.
-export PATH := $(PATH):$(CURDIR)/.venv/bin
+# setup.sh puts the developers' Jupyter and Python tools in .venv. `make lab` leaves that aside.
+VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
+# The packages that start goroutines, or whose values goroutines share.
+CONCURRENT := ./internal/sys/... ./internal/notebook/jupyter ./internal/notebook/kernel ./internal/notebook/repl
+
+# The packages with code that only the browser runs.
+WASM := ./internal/notebook/wasm ./internal/notebook/kernel
 
 ifneq ($(wildcard ../shared/data/.),)
 export POSTSEL_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: build help setup lab test test-long bench studies lint generate notebooks refresh-notebooks dist clean
+.PHONY: build help setup lab test test-slow test-race test-long api bench studies lint generate notebooks refresh-notebooks dist site clean
 
 build: ## build bin/postsel
 	$(GO) build -o $(BIN) ./cmd/postsel
@@ -29,36 +37,60 @@ build: ## build bin/postsel
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-18s %s\n", $$1, $$2 }' Makefile
 
-setup: ## install Jupyter if it is missing
-	@sh scripts/setup.sh lab
+setup: build ## set up JupyterLab if it is missing, and register the kernel
+	@$(BIN) install --jupyter || sh scripts/setup.sh classic
 
-lab: setup build ## open the notebooks in Jupyter (DIR=folder, ARGS=Jupyter's arguments)
+lab: setup ## open the notebooks in Jupyter (DIR=folder, ARGS=Jupyter's arguments)
 	$(BIN) lab "$(DIR)" -- $(ARGS)
 
 test: ## run every test, notebooks included
 	@sh scripts/setup.sh test
 	$(GO) mod download
-	POSTSEL_OFFLINE=1 $(GO) test ./...
+	$(VENV) POSTSEL_OFFLINE=1 $(GO) test ./...
+
+test-slow: ## test the released notebooks, the wheel and the site
+	@sh scripts/setup.sh test site
+	$(VENV) POSTSEL_OFFLINE=1 $(GO) test -tags slow -timeout 40m -run '^Test(Released|Wheel|Site|FirstLab)' ./internal/dev/e2e
+
+test-race: ## run the concurrent packages under the race detector
+	@sh scripts/setup.sh test race
+	$(VENV) POSTSEL_OFFLINE=1 CGO_ENABLED=1 $(GO) test -race -timeout 30m $(CONCURRENT)
+	POSTSEL_OFFLINE=1 CGO_ENABLED=1 $(GO) test -race -timeout 30m -run 'Workers|Cores|Concurren|Parallel|Cancel' ./pkg/... ./internal/model/... ./internal/infer/...
 
 test-long: ## run the long simulations too, which take about an hour
 	@sh scripts/setup.sh test
 	$(GO) mod download
-	POSTSEL_OFFLINE=1 $(GO) test -tags long -timeout 0 ./...
+	$(VENV) POSTSEL_OFFLINE=1 $(GO) test -tags long -timeout 0 ./...
 
 studies: build ## run every simulation study at its paper's size, into build/studies
 	@sh scripts/studies.sh
 
-bench: setup build ## time R's packages and postsel on the same inputs
+bench: build ## time R's packages and postsel on the same inputs
 	@sh scripts/setup.sh bench
-	$(GO) run ./internal/dev/bench
+	$(VENV) $(GO) run ./internal/dev/bench
 
-lint: bin/.golangci-lint-$(LINT_VERSION) ## run golangci-lint
+lint: bin/.golangci-lint-$(LINT_VERSION) ## run the linters and type checkers of Go, TypeScript and Python
+	@sh scripts/setup.sh lint
 	bin/golangci-lint run --allow-parallel-runners ./...
+	GOOS=js GOARCH=wasm bin/golangci-lint run --allow-parallel-runners --tests=false $(WASM)
+	$(GO) vet -tags long,slow ./...
+	GOOS=js GOARCH=wasm $(GO) vet ./internal/notebook/wasm
+	$(VENV) npm --prefix web run --silent check
+	.venv/bin/ruff check
+	.venv/bin/mypy
 
-# `go install module@version` ignores go.mod, so the linter's dependencies stay out of it.
+api: bin/.apidiff-$(APIDIFF_VERSION) ## check that the released API is intact
+	@sh scripts/api.sh
+
+# `go install module@version` ignores go.mod, so these tools' dependencies stay out of it.
 bin/.golangci-lint-$(LINT_VERSION):
 	GOBIN="$(CURDIR)/bin" $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	@rm -f bin/.golangci-lint-*
+	@touch $@
+
+bin/.apidiff-$(APIDIFF_VERSION):
+	GOBIN="$(CURDIR)/bin" $(GO) install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	@rm -f bin/.apidiff-*
 	@touch $@
 
 generate: ## regenerate the kernel's bindings after a change to the API
@@ -66,14 +98,18 @@ generate: ## regenerate the kernel's bindings after a change to the API
 
 notebooks: build ## run the notebooks without a browser and write build/*.html (NB=name)
 	@sh scripts/setup.sh notebooks
-	@sh scripts/notebooks.sh html $(NB)
+	@$(VENV) sh scripts/notebooks.sh html $(NB)
 
 refresh-notebooks: build ## run notebooks/*.ipynb and save their outputs in place (NB=name)
 	@sh scripts/setup.sh notebooks
-	@sh scripts/notebooks.sh refresh $(NB)
+	@$(VENV) sh scripts/notebooks.sh refresh $(NB)
 
-dist: ## write archives for Linux, macOS and Windows to dist/ (TARGETS=os/arch)
+dist: ## write archives and wheels for Linux, macOS and Windows to dist/ (TARGETS=os/arch)
 	$(GO) run ./internal/dev/dist $(TARGETS)
 
+site: ## write the notebooks as a web site that needs no install, to build/site (FILES=folder)
+	@sh scripts/setup.sh site
+	$(VENV) $(GO) run ./internal/dev/dist -site build/site -files "$(FILES)"
+
 clean: ## remove what was built, but not the notebooks that you worked on
-	rm -rf bin build dist
+	rm -rf bin build dist web/build

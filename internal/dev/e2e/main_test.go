@@ -31,11 +31,15 @@ func TestMain(m *testing.M) {
 		os.Exit(1)
 	}
 	defer func() { _ = os.RemoveAll(built.dir) }()
+	// As under `make test`, the Jupyter that setup.sh installed comes first.
+	if scripts, err := filepath.Abs("../../../.venv/bin"); err == nil {
+		_ = os.Setenv("PATH", scripts+string(os.PathListSeparator)+os.Getenv("PATH"))
+	}
 	m.Run()
 }
 
 // binary builds postsel once and returns its path.
-func binary(t *testing.T) string {
+func binary(t testing.TB) string {
 	t.Helper()
 	root, path := testenv.Root(t), filepath.Join(built.dir, "postsel")
 	built.once.Do(func() {
@@ -55,7 +59,7 @@ func binary(t *testing.T) string {
 }
 
 // nbconvertPath returns the program behind `jupyter nbconvert`, or skips.
-func nbconvertPath(t *testing.T) string {
+func nbconvertPath(t testing.TB) string {
 	t.Helper()
 	path := lab.Tool("nbconvert")
 	if path == "" {
@@ -66,7 +70,7 @@ func nbconvertPath(t *testing.T) string {
 
 // newUser returns the environment of someone who is offline, has no display,
 // and has never run Jupyter or postsel. Their POSTSEL_DATA is data.
-func newUser(t *testing.T, data string) []string {
+func newUser(t testing.TB, data string) []string {
 	t.Helper()
 	home := t.TempDir()
 	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "JUPYTER_") })
@@ -78,7 +82,7 @@ func newUser(t *testing.T, data string) []string {
 		"JUPYTER_RUNTIME_DIR="+filepath.Join(home, "runtime"),
 		"JUPYTER_PATH="+filepath.Join(home, "jupyter"),
 		"DISPLAY=", "WAYLAND_DISPLAY=", "BROWSER=", "SSH_CONNECTION=test",
-		"POSTSEL_OFFLINE=1", "POSTSEL_DATA="+data,
+		"POSTSEL_OFFLINE=1", "POSTSEL_JUPYTER=", "POSTSEL_DATA="+data,
 	)
 	if base := pythonUserBase(); base != "" {
 		env = append(env, "PYTHONUSERBASE="+base)
@@ -93,7 +97,7 @@ var pythonUserBase = sync.OnceValue(func() string {
 	return string(base)
 })
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

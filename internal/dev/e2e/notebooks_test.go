@@ -35,12 +35,12 @@ var plans = map[string]plan{}
 //	func init() { addPlan("galicia", plan{offline: []string{"simulated"}}) }
 func addPlan(name string, p plan) { plans[name] = p }
 
-func notebookPath(t *testing.T, name string) string {
+func notebookPath(t testing.TB, name string) string {
 	t.Helper()
 	return filepath.Join(testenv.Root(t), "notebooks", name+".ipynb")
 }
 
-func notebookNames(t *testing.T) []string {
+func notebookNames(t testing.TB) []string {
 	t.Helper()
 	names, err := filepath.Glob(notebookPath(t, "*"))
 	if err != nil || len(names) == 0 {
@@ -53,13 +53,19 @@ func notebookNames(t *testing.T) []string {
 }
 
 // copyNotebook writes a notebook to dir with its parameters set.
-func copyNotebook(t *testing.T, name, dir string, parameters map[string]string) string {
+func copyNotebook(t testing.TB, name, dir string, parameters map[string]string) string {
 	t.Helper()
-	raw, err := os.ReadFile(notebookPath(t, name))
+	return copyFile(t, notebookPath(t, name), dir, parameters)
+}
+
+// copyFile is copyNotebook for a notebook at any path.
+func copyFile(t testing.TB, from, dir string, parameters map[string]string) string {
+	t.Helper()
+	raw, err := os.ReadFile(from)
 	must(t, err)
 	raw, err = setParameters(raw, parameters)
 	must(t, err)
-	path := filepath.Join(dir, name+".ipynb")
+	path := filepath.Join(dir, filepath.Base(from))
 	must(t, os.WriteFile(path, raw, 0o644))
 	return path
 }
@@ -102,7 +108,7 @@ func executeWith(t *testing.T, postsel, path, data string) string {
 	return shown.String()
 }
 
-func expectPhrases(t *testing.T, shown string, phrases []string) {
+func expectPhrases(t testing.TB, shown string, phrases []string) {
 	t.Helper()
 	for _, phrase := range phrases {
 		if !strings.Contains(strings.ToLower(shown), strings.ToLower(phrase)) {

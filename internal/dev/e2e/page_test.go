@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"context"
+	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,51 +13,57 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
 	"github.com/postsel-go/postsel/internal/dev/testenv"
-	"github.com/postsel-go/postsel/internal/notebook/lab"
 )
 
-const (
-	pageWidth  = 1200
-	notClassic = "this test drives the page of Notebook 6, and here Jupyter serves that of JupyterLab or Notebook 7"
-)
+const pageWidth = 1200
+
+// panel is the open notebook, in JupyterLab, Notebook 7 and JupyterLite alike.
+const panel = `window.jupyterapp?.shell.currentWidget`
+
+// outputs selects each output of the open notebook.
+const outputs = ".jp-OutputArea-output"
 
 // A page is open in headless Chromium.
 type page struct {
-	t   *testing.T
+	t   testing.TB
 	ctx context.Context
 }
 
-// openNotebook starts `postsel lab` and a browser, opens a notebook as its plan
-// sizes it, and waits for the kernel. Everything stops when the test ends.
-func openNotebook(t *testing.T, name string) page {
+// openNotebook starts `postsel lab` and a browser, opens a notebook in
+// JupyterLab as its plan sizes it, and waits for the kernel. Everything stops
+// when the test ends.
+func openNotebook(t testing.TB, name string) page {
 	t.Helper()
-	chromium := findChromium(t)
-	if lab.Tool("lab") != "" { // which `postsel lab` prefers
-		testenv.Skip(t, notClassic)
-	}
+	findChromium(t)
 	s := startLab(t, syscall.SIGTERM)
 	if parameters := plans[name].parameters; parameters != nil {
 		copyNotebook(t, name, s.dir, parameters)
 	}
-	p := openPage(t, chromium, s.url+"/notebooks/"+name+".ipynb?token="+s.token)
-	// Notebook 7 has JupyterLab's page, also where jupyter-lab is not on PATH.
-	if !evaluate[bool](p, `!!document.querySelector("#ipython-main-app")`) && evaluate[bool](p, `!!document.querySelector("#jupyter-config-data")`) {
-		testenv.Skip(t, notClassic)
-	}
-	t.Cleanup(func() {
-		if t.Failed() {
-			p.screenshot(name + "-failed")
-		}
-	})
-	p.waitFor(`window.Jupyter?.notebook?._fully_loaded && Jupyter.notebook.kernel?.info_reply?.status == "ok"`, 2*time.Minute)
+	return s.open(t, "/lab/tree/", name)
+}
+
+// open opens a notebook under a route: JupyterLab's /lab/tree/ or Notebook 7's /notebooks/.
+func (s server) open(t testing.TB, route, name string) page {
+	t.Helper()
+	p := openPage(t, findChromium(t), s.url+route+name+".ipynb?token="+s.token)
+	p.awaitKernel(name)
 	return p
 }
 
+// awaitKernel waits until the named notebook is in front and its kernel has answered.
+func (p page) awaitKernel(name string) {
+	p.t.Helper()
+	p.waitFor(panel+`?.context?.path == "`+name+`.ipynb" && `+panel+`.sessionContext.session?.kernel?.status == "idle" &&
+		`+panel+`.context.isReady && !document.querySelector("#jupyterlab-splash")`, 3*time.Minute)
+	evaluate[bool](p, panel+`.sessionContext.session.kernel.info.then(() => true)`)
+}
+
 // openPage starts a browser that can reach only this machine, and stops it when the test ends.
-func openPage(t *testing.T, chromium, url string) page {
+func openPage(t testing.TB, chromium, url string) page {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(chromium),
@@ -71,7 +78,7 @@ func openPage(t *testing.T, chromium, url string) page {
 		options = append(options, chromedp.NoSandbox) // Chromium will not start as root otherwise
 	}
 	// Not t.Context, which ends before the last screenshot is taken.
-	ctx, cancel := context.WithTimeout(context.Background(), 6*time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), 15*time.Minute)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
 	t.Cleanup(cancel)
@@ -79,11 +86,19 @@ func openPage(t *testing.T, chromium, url string) page {
 	t.Cleanup(cancel)
 
 	p := page{t, ctx}
+	// JupyterLab's commands act on the document that has the focus.
+	_, err := chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	must(t, err)
 	p.do(chromedp.Navigate(url))
+	t.Cleanup(func() {
+		if t.Failed() {
+			p.screenshot(strings.ReplaceAll(t.Name(), "/", "-") + "-failed")
+		}
+	})
 	return p
 }
 
-func findChromium(t *testing.T) string {
+func findChromium(t testing.TB) string {
 	t.Helper()
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
 		if path, err := exec.LookPath(name); err == nil {
@@ -100,10 +115,10 @@ func (p page) do(steps ...chromedp.Action[chromedp.Void]) {
 	must(p.t, chromedp.Do(p.ctx, steps...))
 }
 
-// evaluate returns the value of a JavaScript expression in the page.
+// evaluate returns the value of a JavaScript expression in the page, or of the promise that it gives.
 func evaluate[T any](p page, expression string) T {
 	p.t.Helper()
-	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](expression))
+	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
 	must(p.t, err)
 	return value
 }
@@ -117,22 +132,66 @@ func (p page) waitFor(expression string, limit time.Duration) {
 	}
 }
 
-// runAll clears the saved outputs, chooses Cell > Run All and waits for the
+// command carries out one of JupyterLab's commands, as its menus do, and waits for the end.
+func (p page) command(id string) {
+	p.t.Helper()
+	evaluate[bool](p, `jupyterapp.commands.execute("`+id+`").then(() => true)`)
+}
+
+// runAll clears the saved outputs, chooses Run All Cells and waits for the
 // end. It fails the test if a cell fails.
 func (p page) runAll() {
 	p.t.Helper()
-	p.do(
-		chromedp.Evaluate[chromedp.Void](`Jupyter.notebook.clear_all_output()`),
-		chromedp.Click(chromedp.CSS("#celllink")),
-		chromedp.Click(chromedp.CSS("#run_all_cells a")),
-	)
-	// Outputs and replies travel apart, so a numbered cell may still be printing.
-	p.waitFor(`document.querySelector(".output_error") || !Jupyter.notebook.kernel_busy &&
-		Jupyter.notebook.get_cells().every(c => c.cell_type != "code" || !c.get_text().trim() ||
-			c.input_prompt_number > 0 && Jupyter.notebook.kernel._msg_callbacks[c.last_msg_id]?.iopub_done !== false)`, 4*time.Minute)
-	if failures := p.texts(".output_error"); len(failures) > 0 {
+	p.command("notebook:clear-all-cell-outputs")
+	p.command("notebook:run-all-cells")
+	failures := evaluate[[]string](p, panel+`.model.toJSON().cells.flatMap(c => c.outputs ?? []).filter(o => o.output_type == "error").map(o => o.traceback.join("\n"))`)
+	if len(failures) > 0 {
 		p.t.Fatalf("a cell failed:\n%s", strings.Join(failures, "\n"))
 	}
+	p.waitFor(`[...document.images].every(i => i.complete)`, time.Minute)
+}
+
+// notebook returns the open notebook as it would be saved.
+func (p page) notebook() notebook {
+	p.t.Helper()
+	var nb notebook
+	must(p.t, json.Unmarshal([]byte(evaluate[string](p, `JSON.stringify(`+panel+`.model.toJSON())`)), &nb))
+	return nb
+}
+
+// start adds a cell to the end of the notebook and runs it, without waiting.
+func (p page) start(code string) {
+	p.t.Helper()
+	source, err := json.Marshal(code)
+	must(p.t, err)
+	evaluate[bool](p, `(({content, model}) => {
+		model.sharedModel.addCell({cell_type: "code", source: `+string(source)+`, metadata: {trusted: true}});
+		content.deselectAll();
+		content.activeCellIndex = model.cells.length - 1;
+		window.running = jupyterapp.commands.execute("notebook:run-cell");
+		return true;
+	})(`+panel+`)`)
+}
+
+// finish waits for the cell that start began, and returns it.
+func (p page) finish() cell {
+	p.t.Helper()
+	evaluate[bool](p, `running.then(() => true)`)
+	cells := p.notebook().Cells
+	return cells[len(cells)-1]
+}
+
+// run runs code in a new cell and returns what it shows. It fails the test if the cell fails.
+func (p page) run(code string) string {
+	p.t.Helper()
+	p.start(code)
+	c := p.finish()
+	for _, o := range c.Outputs {
+		if o.Type == "error" {
+			p.t.Fatalf("%s\nfailed: %s", code, strings.Join(o.Traceback, "\n"))
+		}
+	}
+	return c.shown()
 }
 
 // texts returns the visible text of each element that a CSS selector matches.
@@ -149,9 +208,9 @@ func (p page) screenshot(name string) {
 		return
 	}
 	// The notebook scrolls inside the window, so the window has to grow.
-	height := evaluate[int64](p, `document.querySelector("#header").offsetHeight + document.querySelector("#notebook-container").offsetHeight + 60`)
+	height := evaluate[int64](p, `Math.ceil(Math.min(16000, [...document.querySelectorAll(".jp-Cell")].reduce((sum, cell) => sum + cell.offsetHeight, 400)))`)
 	p.do(chromedp.EmulateViewport(pageWidth, height), chromedp.Sleep(time.Second),
-		chromedp.Evaluate[chromedp.Void](`document.querySelector("#site").scrollTo(0, 0)`))
+		chromedp.Evaluate[chromedp.Void](`document.querySelector(".jp-WindowedPanel-outer")?.scrollTo(0, 0)`))
 	picture, err := chromedp.Run(p.ctx, chromedp.FullScreenshot(100))
 	must(p.t, err)
 	p.do(chromedp.EmulateReset())

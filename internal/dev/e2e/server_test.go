@@ -11,27 +11,49 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/postsel-go/postsel/internal/dev/testenv"
-	"github.com/postsel-go/postsel/internal/notebook/lab"
 )
 
 // A server is a running `postsel lab`.
 type server struct {
 	url, token string
 	dir        string // holds its notebooks
+	settings   string // holds the user's settings
+	env        []string
+}
+
+// set gives a plugin of JupyterLab its settings, for pages that are opened later.
+func (s server) set(t testing.TB, plugin, settings string) {
+	t.Helper()
+	path := filepath.Join(s.settings, "@jupyterlab", plugin+".jupyterlab-settings")
+	must(t, os.MkdirAll(filepath.Dir(path), 0o755))
+	must(t, os.WriteFile(path, []byte(settings), 0o644))
+}
+
+// labFlags let a test reach the application in the page, and keep the server from other hosts.
+var labFlags = []string{
+	"--LabApp.expose_app_in_browser=True", "--JupyterNotebookApp.expose_app_in_browser=True",
+	"--LabApp.news_url=None", "--LabApp.extension_manager=readonly",
+	"--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
 }
 
 // startLab starts `postsel lab` on loopback for a new user. When the test ends
 // it sends stop, and expects a clean exit that takes Jupyter with it.
-func startLab(t *testing.T, stop os.Signal) server {
+func startLab(t testing.TB, stop os.Signal) server {
 	t.Helper()
-	if _, err := lab.FrontEnd(); err != nil {
-		testenv.Skip(t, err.Error())
+	if _, err := exec.LookPath("jupyter-lab"); err != nil {
+		testenv.Skip(t, "JupyterLab is not on PATH; `make test` installs it")
 	}
-	postsel := binary(t)
+	return startLabWith(t, binary(t), newUser(t, os.Getenv("POSTSEL_DATA")), stop)
+}
+
+// startLabWith is startLab with the given binary and environment.
+func startLabWith(t testing.TB, postsel string, env []string, stop os.Signal) server {
+	t.Helper()
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	port := free.Addr().(*net.TCPAddr).Port
@@ -43,9 +65,12 @@ func startLab(t *testing.T, stop os.Signal) server {
 		return string(text)
 	}
 
-	s := server{dir: t.TempDir()}
-	cmd := exec.Command(postsel, "lab", s.dir, "--", fmt.Sprint("--port=", port))
-	cmd.Env, cmd.Stdout, cmd.Stderr = newUser(t, os.Getenv("POSTSEL_DATA")), log, log
+	s := server{dir: t.TempDir(), settings: t.TempDir()}
+	s.set(t, "notebook-extension/tracker", `{"windowingMode": "none"}`) // keeps cells that are out of view in the page
+	s.set(t, "apputils-extension/notification", `{"fetchNews": "false", "checkForUpdates": false}`)
+	cmd := exec.Command(postsel, append([]string{"lab", s.dir, "--", fmt.Sprint("--port=", port)}, labFlags...)...)
+	s.env = slices.Concat(env, []string{"JUPYTERLAB_SETTINGS_DIR=" + s.settings})
+	cmd.Env, cmd.Stdout, cmd.Stderr = s.env, log, log
 	must(t, cmd.Start())
 	var exit error
 	ended := make(chan struct{})
@@ -70,7 +95,7 @@ func startLab(t *testing.T, stop os.Signal) server {
 	})
 
 	address := regexp.MustCompile(`(http://127\.0\.0\.1:\d+)/\w*\?token=([0-9a-f]{32,})\s`)
-	timeout := time.After(2 * time.Minute)
+	timeout := time.After(5 * time.Minute)
 	for {
 		if match := address.FindStringSubmatch(printed()); match != nil {
 			s.url, s.token = match[1], match[2]
