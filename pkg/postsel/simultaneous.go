@@ -1,7 +1,6 @@
 package postsel
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -15,6 +14,7 @@ import (
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -30,7 +30,8 @@ type Simultaneous struct {
 	// Keep names terms that would be in the model whatever the data showed. Those
 	// in the Keep of a built-in rule need not be repeated.
 	Keep []string
-	// Draws is the size of the simulation that finds the multiplier. Zero means 2000.
+	// Draws is the size of the simulation that finds the multiplier. Zero means
+	// from 2,000 for the largest families to 50,000 for small ones.
 	Draws int
 	Seed  int
 }
@@ -53,8 +54,8 @@ func (Simultaneous) describe(w *prose.Writer, r *Result) {
 }
 
 func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
-	if s.Draws = cmp.Or(s.Draws, 2000); s.Draws < 100 || s.Draws > 10_000_000 {
-		return nil, fmt.Errorf("the number of draws is %d; it must be from 100 to 10 million, such as 2000", s.Draws)
+	if s.Draws != 0 && s.Draws < 100 || s.Draws > 10_000_000 {
+		return nil, fmt.Errorf("the number of draws is %d; it must be from 100 to 10 million, such as 10000", s.Draws)
 	}
 	full := a.model()
 	d, err := a.start(ctx)
@@ -105,7 +106,7 @@ func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
 
 // keptBy returns the terms that a built-in rule never leaves out.
 func keptBy(rule selection.Rule) []string {
-	switch rule := rule.(type) {
+	switch rule := byvalue.Of(rule).(type) {
 	case selection.Backward:
 		return rule.Keep
 	case selection.Forward:
@@ -116,6 +117,13 @@ func keptBy(rule selection.Rule) []string {
 		return rule.Keep
 	case selection.Chosen:
 		return rule.Keep
+	case selection.Screen:
+		return rule.Keep
+	case selection.ChangeInEstimate:
+		return append(slices.Clip(rule.Keep), rule.Treatment)
+	case selection.Stages:
+		first := keptBy(rule.First)
+		return slices.DeleteFunc(slices.Clone(keptBy(rule.Then)), func(name string) bool { return linear.Match(name, first) < 0 })
 	}
 	return nil
 }

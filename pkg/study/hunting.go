@@ -81,7 +81,7 @@ func huntingRepeat(ctx context.Context, t *Trial, design nerm.Design, keep []str
 	for _, name := range keep {
 		analysis.Targets = append(analysis.Targets, postsel.Coefficient(name))
 	}
-	for _, analysis.Method = range []postsel.Method{postsel.Naive{}, postsel.Simultaneous{Draws: 250, Seed: t.Seed}} {
+	for _, analysis.Method = range []postsel.Method{postsel.Naive{}, postsel.Simultaneous{Draws: 2000, Seed: t.Seed}} {
 		result, err := analysis.Run(ctx)
 		tally := t.For(analysis.Method.String(), "")
 		if tally.Fail(err) {

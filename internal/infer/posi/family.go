@@ -1,6 +1,7 @@
 package posi
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -105,7 +106,8 @@ type Size struct {
 	Listed bool
 }
 
-// Law returns the law of the family's largest standardised error.
+// Law returns the law of the family's largest standardised error. With zero
+// draws it takes from 2,000 for the largest families to 50,000 for small ones.
 func (f *Family) Law(ctx context.Context, draws, seed, workers int) (*Law, Size, error) {
 	directions, models, err := f.list(ctx)
 	if err != nil {
@@ -116,6 +118,7 @@ func (f *Family) Law(ctx context.Context, draws, seed, workers int) (*Law, Size,
 		return Bound(size.Estimates, rank), size, nil
 	}
 	count := len(directions) / f.p
+	draws = cmp.Or(draws, min(50_000, max(2000, 200_000_000/len(directions))))
 	law, err := Simulate(ctx, mat.NewDense(count, f.p, directions), draws, seed, workers)
 	return law, Size{float64(models), float64(count), true}, err
 }

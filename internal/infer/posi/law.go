@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
@@ -21,10 +20,29 @@ const farTail = 0.001
 type Law struct {
 	rank  int
 	count float64
-	// cosines are draws of C. Without them the law is an upper bound.
-	cosines []float64
+	// drawn holds the draws of C, in narrow bins. Without them the law is an upper bound.
+	drawn []bin
+	draws int
 	// masses holds the bound's probability that C lies in each of equal steps from 0 to 1.
 	masses []float64
+}
+
+// bin is the mean of some draws that lie close together, and their share of all.
+type bin struct{ cosine, share float64 }
+
+func binned(cosines []float64) (drawn []bin) {
+	const bins = 400
+	var counts, sums [bins]float64
+	for _, cosine := range cosines {
+		i := min(bins-1, int(cosine*bins))
+		counts[i], sums[i] = counts[i]+1, sums[i]+cosine
+	}
+	for i, count := range counts {
+		if count > 0 {
+			drawn = append(drawn, bin{sums[i] / count, count / float64(len(cosines))})
+		}
+	}
+	return drawn
 }
 
 // Bound returns a law that is above that of any count directions in rank
@@ -56,10 +74,9 @@ func Simulate(ctx context.Context, directions *mat.Dense, draws, seed, workers i
 		return nil, err
 	}
 	p, rank := basis.Dims()
-	l := Bound(float64(count), rank)
-	l.cosines = make([]float64, draws)
-	return l, parallel.For(ctx, "Simultaneous intervals", (draws+batch-1)/batch, workers, func(ctx context.Context, job int) error {
-		rng, cosines := seeded.New(seed, "simultaneous", job), l.cosines[job*batch:min(draws, (job+1)*batch)]
+	all := make([]float64, draws)
+	err = parallel.For(ctx, "Simultaneous intervals", (draws+batch-1)/batch, workers, func(ctx context.Context, job int) error {
+		rng, cosines := seeded.New(seed, "simultaneous", job), all[job*batch:min(draws, (job+1)*batch)]
 		points, z := mat.NewDense(p, len(cosines), nil), make([]float64, p)
 		for draw := range cosines {
 			// Z is projected on the span, so that the draw does not depend on which basis was found.
@@ -86,6 +103,9 @@ func Simulate(ctx context.Context, directions *mat.Dense, draws, seed, workers i
 		}
 		return ctx.Err()
 	})
+	l := Bound(float64(count), rank)
+	l.drawn, l.draws = binned(all), draws
+	return l, err
 }
 
 // span returns orthonormal columns that span the rows.
@@ -118,12 +138,12 @@ func (l *Law) bound(k float64) (tail float64) {
 }
 
 func (l *Law) simulated(k float64) (tail, se float64) {
-	tails := make([]float64, len(l.cosines))
-	for i, cosine := range l.cosines {
-		tails[i] = l.beyond(k, cosine)
+	square := 0.0
+	for _, b := range l.drawn {
+		beyond := l.beyond(k, b.cosine)
+		tail, square = tail+b.share*beyond, square+b.share*beyond*beyond
 	}
-	tail, sd := stat.MeanStdDev(tails, nil)
-	return tail, sd / math.Sqrt(float64(len(tails)))
+	return tail, math.Sqrt(max(0, square-tail*tail) / float64(l.draws))
 }
 
 // Tail returns the probability that the largest estimate exceeds k ≥ 0.
@@ -131,7 +151,7 @@ func (l *Law) Tail(k float64) float64 {
 	if math.IsInf(k, 1) {
 		return 0
 	}
-	if l.cosines == nil {
+	if l.drawn == nil {
 		return l.bound(k)
 	}
 	tail, _ := l.simulated(k)
@@ -149,7 +169,7 @@ func (l *Law) Quantile(level float64) (k, se float64) {
 			k = middle
 		}
 	}
-	if l.cosines == nil || l.rank == 1 {
+	if l.drawn == nil || l.rank == 1 {
 		return k, 0
 	}
 	const h = 1e-3
