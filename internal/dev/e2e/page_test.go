@@ -126,9 +126,15 @@ func evaluate[T any](p page, expression string) T {
 // waitFor waits until a JavaScript expression is true.
 func (p page) waitFor(expression string, limit time.Duration) {
 	p.t.Helper()
-	poll := chromedp.Poll[chromedp.Void](expression, chromedp.WithPollingInterval(100*time.Millisecond), chromedp.WithPollingTimeout(limit))
-	if err := chromedp.Do(p.ctx, poll); err != nil {
-		p.t.Fatalf("waiting for %s: %v", expression, err)
+	// An error is no reason to give up, since the page may be on its way to another address.
+	for deadline := time.Now().Add(limit); ; time.Sleep(100 * time.Millisecond) {
+		done, err := chromedp.Run(p.ctx, chromedp.Evaluate[bool]("!!("+expression+")"))
+		if done {
+			return
+		}
+		if time.Now().After(deadline) {
+			p.t.Fatalf("waited %v for %s (last error: %v)", limit, expression, err)
+		}
 	}
 }
 
