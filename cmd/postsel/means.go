@@ -11,6 +11,7 @@ import (
 
 	"github.com/postsel-go/postsel/internal/report/expose"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -74,9 +75,16 @@ func (r fitWithMeans) page() render.Page {
 
 func (r fitWithMeans) String() string { return r.page().Text() }
 
-// Export gives the means alone as CSV, which holds one table.
+// Frame gives the means alone, since a CSV file holds one table.
+func (r fitWithMeans) Frame() (*frame.Frame, error) { return r.means.Frame() }
+
+// Warnings lets the caveats of both reach that file.
+func (r fitWithMeans) Warnings() []frame.Warning {
+	return slices.Concat(r.fit.Warnings(), r.means.Warnings())
+}
+
 func (r fitWithMeans) Export(format string) (string, error) {
-	return render.Exporter{Page: r.page, CSV: render.CSVOf(r.means.Frame), JSON: r}.Export(format)
+	return render.Exporter{Page: r.page, CSV: render.CSVOf(r.Frame), JSON: r}.Export(format)
 }
 
 // MarshalJSON writes the fit's fields in their order, and then those of the means. The notes of both are joined.

@@ -2,9 +2,12 @@ package frame
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/postsel-go/postsel/internal/report/expose"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 )
 
@@ -16,13 +19,48 @@ func init() {
 		sheet.Whole, sheet.Notes = true, f.Notes()
 		return sheet
 	})
-	expose.Register(func(value interface{ Frame() (*Frame, error) }) render.Sheet {
-		f, err := value.Frame()
+	expose.Register(func(value tabulated) render.Sheet {
+		f, err := withCaveats(value)
 		if err != nil {
 			return render.Sheet{Err: err}
 		}
 		return f.sheet()
 	})
+	expose.Register(func(value tabulated) render.CSVWithCaveats {
+		if caveatsOf(value) == "" {
+			return nil
+		}
+		return render.CSVOf(func() (*Frame, error) { return withCaveats(value) })
+	})
+}
+
+// tabulated is a result whose numbers make a frame.
+type tabulated interface{ Frame() (*Frame, error) }
+
+// caveatsOf joins a result's notes that bear on validity.
+func caveatsOf(value tabulated) string {
+	var texts []string
+	if noted, ok := value.(interface{ Warnings() []Warning }); ok {
+		for _, caveat := range note.Caveats(noted.Warnings()) {
+			texts = append(texts, caveat.Text)
+		}
+	}
+	return strings.Join(texts, " ")
+}
+
+// withCaveats repeats them in each row of a last column, since a file of numbers
+// has no other place for them, and its rows get sorted and filtered.
+func withCaveats(value tabulated) (*Frame, error) {
+	f, err := value.Frame()
+	caveats := caveatsOf(value)
+	if err != nil || caveats == "" {
+		return f, err
+	}
+	name := "caveats"
+	for slices.Contains(f.Names(), name) {
+		name += "_"
+	}
+	return f.With(Texts(name, slices.Repeat([]string{caveats}, f.Len())))
 }
 
 // sheet has the columns that WriteCSV writes.

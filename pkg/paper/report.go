@@ -11,6 +11,7 @@ import (
 	"github.com/postsel-go/postsel/internal/report/expose"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/sys/atomicfile"
+	"github.com/postsel-go/postsel/pkg/frame"
 )
 
 // Document is a report. It displays in a notebook, and never changes.
@@ -30,16 +31,20 @@ type Document struct {
 // After bad input the document shows the error in words, and Err and Save return it.
 func Report(analysis fmt.Stringer, more ...fmt.Stringer) *Document {
 	d := &Document{}
+	if d.content, d.err = writeUp(analysis); d.err != nil {
+		return d
+	}
 	var further []render.Block
 	for i, part := range more {
 		blocks, err := blocksOf(part)
 		if err != nil {
 			return &Document{err: fmt.Errorf("part %d of the report: %w", i+2, err)}
 		}
+		// A frame's headings are the user's own.
+		if _, isData := part.(*frame.Frame); !isData {
+			blocks = labelsFor(analysis).section(render.Section{Blocks: blocks}).Blocks
+		}
 		further = append(further, blocks...)
-	}
-	if d.content, d.err = writeUp(analysis); d.err != nil {
-		return d
 	}
 	if further != nil {
 		at := slices.IndexFunc(d.content.Sections, func(s render.Section) bool { return s.Heading == methodsHeading })

@@ -62,7 +62,7 @@ func TestReportOfAResultHasEveryPart(t *testing.T) {
 	// The description is that of R's summary, sd and table.
 	expectWords(t, report.String(), "distance 24.02 2.93 16.50 23.75 31.50", "Sex Female 44 40.7 Male 64 59.3", "Subject 27 4 4 4",
 		"stay age × Sex", "Sex: Male vs Female -1.03", "age × Sex (Male vs Female) 0.305", "The reference level is Female for Sex.",
-		"Subject Intercept 3.299 1.816", "Figure: 95% intervals", result.Paragraph().Text, result.Paragraph().References[0])
+		"Subject Intercept 3.299 1.816", "Figure: 95% intervals", "Term df Denominator df F p age × Sex", result.Paragraph().Text, result.Paragraph().References[0])
 }
 
 func TestReportOfAFitHasLmerTestsIntervals(t *testing.T) {
@@ -87,7 +87,7 @@ func TestSplitDescribesAllTheRows(t *testing.T) {
 	expectWords(t, Report(result).String(), "in the 200 rows analysed", "x6")
 }
 
-func TestCaveatsReachTheTableTheFigureAndTheMethods(t *testing.T) {
+func TestCaveatsReachEveryOutput(t *testing.T) {
 	model := must(lmm.New(reference(t, "orthodont").WithLabel("Simulated data"), "I(1 * (distance > 24)) ~ age + (1 | Subject)", lmm.Options{}))
 	comparison := must(postsel.Analysis{Model: model}.Compare(t.Context(), postsel.Conditional{}, postsel.Naive{}))
 	caveats := note.Caveats(comparison.Results[0].Warnings())
@@ -102,6 +102,16 @@ func TestCaveatsReachTheTableTheFigureAndTheMethods(t *testing.T) {
 		}
 		if page := Report(analysis).HTML(); strings.Count(page, "[Simulated data]</figcaption>") != strings.Count(page, "<table>") {
 			t.Errorf("a table of a %T lacks the data's label", analysis)
+		}
+	}
+	for _, value := range []interface {
+		Export(format string) (string, error)
+	}{comparison.Results[0], comparison, comparison.Results[0].Fit} {
+		table := must(frame.ReadFrom(strings.NewReader(must(value.Export("csv")))))
+		names := table.Names()
+		if last := must(table.Column(names[len(names)-1])); names[0] != "term" || last.Name() != "caveats" || table.Label() == "" ||
+			!strings.Contains(last.Text(table.Len()-1), caveats[0].Text) {
+			t.Errorf("the CSV file of a %T is\n%v", value, table)
 		}
 	}
 	if !slices.Contains(forest(comparison.Results...).Warnings(), caveats[0]) {

@@ -1,6 +1,7 @@
 package paper
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -8,16 +9,20 @@ import (
 
 	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/pkg/lmm"
+	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
 // headings replaces the headings that only a user of R or of this module would know.
 var headings = map[string]string{
 	"se": "SE", "Std. Error": "SE", "Std.Dev.": "SD", "Corr": "Correlation", "t value": "t", "z value": "z", "F value": "F",
-	"Pr(>|t|)": "p", "Pr(>|z|)": "p", "Pr(>F)": "p", "NumDF": "df", "DenDF": "Denominator df", "p": "p", "df": "df", "edf": "Effective df",
+	"Pr(>|t|)": "p", "Pr(>|z|)": "p", "Pr(>F)": "p", "Pr(>Chisq)": "p", "Chisq": "χ²", "Df": "df", "NumDF": "df", "DenDF": "Denominator df", "df": "df", "edf": "Effective df",
 }
 
+// capitalised leaves alone a first word that is a symbol or has capitals of its own, such as p or cAIC.
 func capitalised(text string) string {
-	if text == "" || text[0] < 'a' || text[0] > 'z' || strings.HasPrefix(text, "p ") || strings.HasPrefix(text, "cAIC") {
+	first, _, _ := strings.Cut(strings.ReplaceAll(text, "-", " "), " ")
+	if len(first) < 2 || strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") != "" {
 		return text
 	}
 	return strings.ToUpper(text[:1]) + text[1:]
@@ -60,6 +65,17 @@ func newLabeller(d *design.Design) *labeller {
 		l.terms = append(l.terms, t.Name)
 	}
 	return l
+}
+
+// labelsFor returns the labels of the model that an analysis fitted, if there is just one.
+func labelsFor(analysis fmt.Stringer) *labeller {
+	switch a := analysis.(type) {
+	case *postsel.Result:
+		return newLabeller(inner(a.Fit).Design())
+	case *lmm.Fit:
+		return newLabeller(inner(a).Design())
+	}
+	return &labeller{}
 }
 
 func (l *labeller) label(name string) string {

@@ -18,9 +18,14 @@ type Exporter struct {
 	// Page gives the rounded tables of Markdown, LaTeX, Word and HTML.
 	Page func() Page
 	// CSV and JSON keep every digit. CSV is nil for a value that is not a table.
+	// If the value behind JSON has a method Frame, CSV must write that frame.
 	CSV  func(io.Writer) error
 	JSON json.Marshaler
 }
+
+// CSVWithCaveats writes a value's frame with one more column, of the notes that
+// bear on validity. It is nil for a value that has none.
+type CSVWithCaveats func(io.Writer) error
 
 // Export returns the value in the named format, which may also be a file's extension.
 func (e Exporter) Export(format string) (string, error) {
@@ -70,6 +75,9 @@ func (e Exporter) writer(format string) func(io.Writer) error {
 	}
 	switch strings.ToLower(strings.TrimPrefix(format, ".")) {
 	case "csv":
+		if write, _ := expose.As[CSVWithCaveats](e.JSON); write != nil && e.CSV != nil {
+			return write
+		}
 		return e.CSV
 	case "json":
 		return func(w io.Writer) error { return WriteJSON(w, e.JSON) }
