@@ -1,19 +1,23 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/model/formula"
+	"github.com/postsel-go/postsel/internal/report/expose"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/sae"
-	"github.com/postsel-go/postsel/pkg/selection"
 	"github.com/postsel-go/postsel/pkg/viz"
 )
 
@@ -21,13 +25,18 @@ import (
 type saeFlags struct {
 	analysis                      sae.Analysis
 	population, census, variances string
-	rule, method, plot            string
+	indicator, line               string
+	rule, method, plot, outlines  string
 	keep                          []string
 	draws, seed                   int
-	logShift                      bool
-	// notes are those of the flags and of the transform.
-	notes []string
+	report                        reportFlag
 }
+
+var flagUnused = note.Declare(note.Kind{
+	Name:    "flag-unused",
+	Meaning: "`postsel sae` was given `--draws` or `--seed` for a method that does not simulate.",
+	Remedy:  "Leave the flag out, or use `--method bootstrap`.",
+})
 
 func newSAECommand() *cobra.Command {
 	var in input
@@ -35,12 +44,15 @@ func newSAECommand() *cobra.Command {
 	var f saeFlags
 	cmd := &cobra.Command{
 		Use:   "sae SAMPLE FORMULA",
-		Short: "Estimate the means of small areas",
-		Long: "Estimate the mean of every area, with its MSE and an interval. The formula has one random term, (1 | area).\n\n" +
+		Short: "Estimate means and poverty rates of small areas",
+		Long: "Estimate the mean, or another indicator, of every area, with its MSE and an interval. The formula has one random term, (1 | area).\n\n" +
 			"The population file has a row for each area, with the area and the covariates' means under the sample's column names. " +
 			"Terms are selected only with --select. The method is then the one meant for the criterion: " +
-			"post-caic, post-obsp, or for cscaic the bootstrap.",
+			"post-caic, post-obsp, or else the bootstrap.\n\n" +
+			"An --indicator other than the mean needs a --census. Its errors come from a bootstrap that repeats the screening, the transform and the selection. " +
+			"A response of zeros and ones gets the logistic mixed model.",
 		Example: `  postsel sae sample.csv "y ~ x1 + x2 + (1 | area)" --population areas.csv --size N --select caic
+  postsel sae survey.csv "income ~ age + rooms + (1 | area)" --census census.csv --indicator headcount --line 60% --log-shift
   postsel sae direct.csv "y ~ x1 + (1 | area)" --known-variances v`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 2 {
@@ -52,96 +64,60 @@ func newSAECommand() *cobra.Command {
 			if err := f.check(); err != nil {
 				return err
 			}
-			f.noteUnused(cmd.Flags().Changed)
 			ctx := withProgress(cmd)
 			if err := f.load(ctx, cmd, in, args); err != nil {
 				return err
 			}
-			result, err := f.analysis.Run(ctx)
-			if err != nil {
-				return err
-			}
-			result.Notes = append(result.Notes, f.notes...)
-			if err := out.write(cmd, result); err != nil || f.plot == "" {
-				return err
-			}
-			if result.Original != nil {
-				result = result.Original
-			}
-			return viz.Areas(result).Save(f.plot)
+			f.setMethod()
+			return f.run(ctx, cmd, &out)
 		},
 	}
-	flags, a := cmd.Flags(), &f.analysis
-	flags.SortFlags = false
-	flags.StringVar(&f.population, "population", "", "the `file` with a row of covariate means for each area")
-	flags.StringVar(&a.Size, "size", "", "its `column` of population sizes, for the finite-population mean")
-	flags.StringVar(&f.census, "census", "", "a `file` with a row for each unit, in place of --population")
-	flags.StringVar(&a.Weights, "weights", "", "the sample's `column` of survey weights")
-	flags.BoolVar(&a.ExactMeans, "exact-means", false, "treat covariate means estimated from --weights as exact")
-	flags.StringVar(&f.variances, "known-variances", "", "the `column` of sampling variances, for a Fay-Herriot model")
-	flags.BoolVar(&f.logShift, "log-shift", false, "model log(y + c), with the c that makes the residuals least skewed")
-	flags.BoolVar(&a.Synthetic, "synthetic", false, "estimate the regression part, without the areas' own effects")
-	addChoice(cmd, &f.rule, "select", "the criterion that chooses among all subsets of the terms", "caic", "cscaic", "obsp")
-	flags.StringArrayVar(&f.keep, "keep", nil, "`terms` that are always in the model, separated by commas")
-	addChoice(cmd, &f.method, "method", "how the intervals are made", "naive", "first-order", "conditional", "bootstrap", "post-caic", "post-obsp")
-	addLevel(cmd, &a.Level)
-	flags.IntVar(&f.draws, "draws", 0, "the `number` of draws of a method that simulates")
-	flags.IntVar(&f.seed, "seed", 0, "the `seed` of such a method")
-	flags.StringVar(&f.plot, "plot", "", "draw the intervals in this .svg, .png or .pdf `file`")
+	f.addFlags(cmd)
 	out.addFlags(cmd)
 	in.addFlags(cmd)
 	return cmd
 }
 
-// check refuses flags that contradict each other, and sets the rule and the method.
-func (f *saeFlags) check() error {
-	a := &f.analysis
-	meant := map[string]string{"": "naive", "caic": "post-caic", "cscaic": "bootstrap", "obsp": "post-obsp"}[f.rule]
-	if f.method == "" {
-		f.method = meant
+// run prints the result, and then saves its figure and its report.
+func (f *saeFlags) run(ctx context.Context, cmd *cobra.Command, out *output) (err error) {
+	var outlines []byte
+	if f.outlines != "" {
+		if outlines, err = os.ReadFile(f.outlines); err != nil {
+			return fmt.Errorf("--map: %w", err)
+		}
 	}
-	switch criterion, post := strings.CutPrefix(f.method, "post-"); {
-	case f.population == "" && f.census == "" && a.Weights == "" && f.variances == "":
-		return usagef("give the covariates' means with --population, --census or --weights, or a Fay-Herriot model with --known-variances")
-	case f.population != "" && f.census != "":
-		return usagef("give --population or --census, not both")
-	case a.Size != "" && f.population == "":
-		return usagef("--size names a column of the --population file, so give that too")
-	case a.ExactMeans && a.Weights == "":
-		return usagef("--exact-means needs --weights")
-	case f.keep != nil && f.rule == "":
-		return usagef("--keep needs --select; without it every term is kept")
-	case post && f.method != meant:
-		return usagef("--method %s needs --select %s; --method bootstrap works after any criterion", f.method, criterion)
-	case f.method == "conditional" && f.rule == "":
-		return usagef("--method conditional needs --select; without it there is no choice to allow for")
-	case f.draws < 0:
-		return usagef("--draws is %d; it must be positive", f.draws)
+	result, err := f.analysis.Run(ctx)
+	if err != nil {
+		return err
 	}
-	if f.rule != "" {
-		a.Rule = selection.Best{Keep: splitTerms(f.keep), Criterion: map[string]selection.Criterion{
-			"caic": selection.CAIC{}, "cscaic": selection.CScAIC{}, "obsp": selection.OBSP{},
-		}[f.rule]}
+	f.noteUnused(result, cmd.Flags().Changed)
+	if err := out.write(cmd, result); err != nil {
+		return err
 	}
-	a.Method = map[string]sae.Method{
-		"naive":       sae.Naive{},
-		"first-order": sae.Naive{FirstOrder: true},
-		"conditional": sae.Conditional{},
-		"bootstrap":   sae.Bootstrap{Draws: f.draws, Seed: f.seed},
-		"post-caic":   sae.PostCAIC{Draws: f.draws, Seed: f.seed},
-		"post-obsp":   sae.PostOBSP{Draws: f.draws, Seed: f.seed},
-	}[f.method]
-	return checkShare("level", a.Level, 0.95)
+	shown := cmp.Or(result.Original, result)
+	var maps []fmt.Stringer
+	figure := viz.Areas(shown)
+	if outlines != nil {
+		figure = viz.AreaMap(outlines, shown, "estimate")
+		if maps = append(maps, figure); f.method != "none" {
+			maps = append(maps, viz.AreaMap(outlines, shown, "cv"))
+		}
+	}
+	if f.plot != "" {
+		if err := figure.Save(f.plot); err != nil {
+			return err
+		}
+	}
+	return f.report.save(result, maps...)
 }
 
-// noteUnused says which flags the method has no use for.
-func (f *saeFlags) noteUnused(given func(flag string) bool) {
-	if !slices.Contains([]string{"naive", "first-order", "conditional"}, f.method) {
-		return
-	}
+// noteUnused says which flags the method had no use for.
+func (f *saeFlags) noteUnused(result *sae.Result, given func(flag string) bool) {
+	simulates := result.Method == sae.Bootstrap{}.String() || slices.ContainsFunc(result.Areas, func(a sae.Area) bool { return a.MonteCarloSE > 0 })
+	add, _ := expose.As[func(...note.Note)](result)
 	for _, flag := range []string{"draws", "seed"} {
-		if given(flag) {
-			f.notes = append(f.notes, fmt.Sprintf("--%s has no effect, because the %s method does not simulate; --method bootstrap does.", flag, f.method))
+		if given(flag) && !simulates && !strings.HasPrefix(result.Method, "post-") {
+			add(flagUnused.New("--%s has no effect, because the %s method does not simulate; --method bootstrap does.", flag, cmp.Or(f.method, result.Method)))
 		}
 	}
 }
@@ -156,7 +132,7 @@ func (f *saeFlags) expandDot(sample *frame.Frame, source string) (string, error)
 		return column.Name(), err
 	}
 	dot := slices.Clone(sample.Names())
-	for _, typed := range []string{f.analysis.Weights, f.analysis.Size, f.variances} {
+	for _, typed := range []string{f.analysis.Weights, f.analysis.Size, f.variances, f.analysis.ID, f.analysis.Regions} {
 		if name, err := resolve(typed); err == nil {
 			dot = slices.DeleteFunc(dot, func(other string) bool { return other == name })
 		}
@@ -184,7 +160,7 @@ func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args 
 		return err
 	}
 	if a.Model, err = lmm.New(sample, source, lmm.Options{KnownVariances: f.variances}); err != nil {
-		if strings.Contains(err.Error(), "one row per group") { // whose advice is to drop the areas
+		if errors.Is(err, design.ErrOneRowPerGroup) { // whose advice is to drop the areas
 			return errors.New("every area has one row, so the variances between and within areas cannot be told apart; " +
 				"if the rows are direct estimates, name the column of their sampling variances with --known-variances")
 		}
@@ -195,12 +171,12 @@ func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args 
 	} else if f.census != "" {
 		a.Census, err = readBeside(cmd, in, f.census)
 	}
-	if err != nil || !f.logShift {
+	if err != nil || !a.LogShift || f.repeatsTransform() {
 		return err
 	}
 	transform, err := sae.LogShift(ctx, a.Model)
 	if err == nil {
-		a.Model, f.notes = transform.Model, append(f.notes, transform.Notes...)
+		a.Model, a.LogShift = transform.Model, false
 	}
 	return err
 }

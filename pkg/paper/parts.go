@@ -13,6 +13,7 @@ import (
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
+	"github.com/postsel-go/postsel/pkg/sae"
 	"github.com/postsel-go/postsel/pkg/viz"
 )
 
@@ -35,6 +36,8 @@ func writeUp(analysis fmt.Stringer) (render.Document, error) {
 		return resultDocument(a)
 	case *postsel.Comparison:
 		return comparisonDocument(a)
+	case *sae.Result:
+		return areasDocument(a)
 	case *lmm.Fit:
 		return fitDocument(a), nil
 	}

@@ -54,6 +54,8 @@ type prediction struct {
 	// fixed and loadings are k and m.
 	fixed    linear.Contrast
 	loadings []mixed.Loading
+	// complete is true if the target came with its prediction.
+	complete bool
 }
 
 func (Mixed) feature() *feature { return mixedParameters }
@@ -75,7 +77,7 @@ func (d *draft) predictAll() error {
 	dropped := map[string]bool{}
 	for i := range d.targets {
 		s := &d.targets[i]
-		if s.prediction == nil {
+		if s.prediction == nil || s.prediction.complete {
 			continue
 		}
 		if predictor == nil {

@@ -7,17 +7,23 @@ import (
 	"fmt"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
-	"github.com/postsel-go/postsel/internal/sys/parallel"
+	"github.com/postsel-go/postsel/internal/report/prose"
+	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
 
-// Analysis estimates the mean of every area. Only Model is required.
+// Analysis estimates the mean, or another indicator, of every area. Only Model is required.
 //
-// The covariates' means in each area come from Population, from Census or from
+// The covariates of each area come from Population, from Census or from
 // Weights. With none of them they are the sample's own, which is right for a
 // Fay–Herriot model.
+//
+// With any of the options from Indicator on, or with a response of zeros and
+// ones, the result is on the response's own scale, and its errors come from a
+// bootstrap that repeats every step: the screening, the transform, the selection,
+// the fit and the benchmarking.
 type Analysis struct {
 	// Model holds all the candidate terms, and (1 | area). If its response is
 	// log(y) or log(y + c), the result is also given on the scale of y.
@@ -33,6 +39,7 @@ type Analysis struct {
 	Size string
 	// Census has a row for each unit of the population, the sampled ones too,
 	// with its area and covariates. It takes the place of Population and Size.
+	// Sampled areas that it lacks help to fit the model, and get no estimate.
 	Census *frame.Frame
 	// Weights names the sample's column of survey weights. They weight the
 	// direct estimates, and not the fit. Without Population or Census they also
@@ -47,13 +54,47 @@ type Analysis struct {
 	// without Predict is aimed at the means of the areas' unsampled units.
 	Rule selection.Rule
 	// Method makes the intervals. Nil means Naive{} without a rule, PostCAIC{}
-	// after cAIC, PostOBSP{} after OBSP, and Bootstrap{} after any other rule.
+	// after cAIC, PostOBSP{} after OBSP, and Bootstrap{} in every other case.
 	Method Method
 	// Level is that of the intervals. Zero means 0.95.
 	Level float64
 	// Workers limits the goroutines that run at once. Zero means one for each
 	// core. The result does not depend on it.
 	Workers int
+	// ML estimates the variances by maximum likelihood, not by REML.
+	ML bool
+	// DropIncomplete leaves out the census's rows that lack a value, with a note.
+	DropIncomplete bool
+
+	// Indicator is what to estimate, such as Headcount. All but Mean need a Census.
+	Indicator Indicator
+	// Line is the poverty line. LineShare gives it as a share of the survey's
+	// weighted median instead. With neither, that share is 0.6.
+	Line, LineShare float64
+	// Members names the census's column of household sizes, so that an indicator
+	// counts people. If the sample has it too, it also weights the direct estimates and the median.
+	Members string
+	// ID names a column that identifies units in both the sample and the census.
+	// Sampled units then count with their own responses. Without it all are predicted.
+	ID string
+	// LogShift models log(y + c), with the c that the function LogShift finds.
+	// BoxCox models a power of y between 0 (the logarithm) and 2, by likelihood.
+	LogShift, BoxCox bool
+	// Strongest keeps, before the transform and the rule, so many of the terms
+	// with one column: those with the strongest Spearman correlations with the
+	// response. Factors with more columns always stay. Zero keeps all.
+	Strongest int
+	// KeepStrongest puts so many of the strongest terms in every candidate of a selection.Best.
+	KeepStrongest int
+	// PseudoEBLUP uses Weights in the coefficients and in the areas' effects, as You and Rao (2002) do.
+	PseudoEBLUP bool
+	// Benchmark adjusts the estimates so that together they give the direct estimate of the whole.
+	Benchmark bool
+	// Regions names a column that puts each area in a larger region. It is read
+	// from Census or Population, or without them from the sample.
+	Regions string
+	// Simultaneous makes the intervals hold for all areas at once, and says which areas differ from the whole.
+	Simultaneous bool
 }
 
 // Method is a way of making intervals: Naive, Bootstrap, Conditional, PostCAIC or PostOBSP.
@@ -61,7 +102,9 @@ type Method interface {
 	// String names the method.
 	String() string
 	// estimate runs an analysis whose defaults are filled in.
-	estimate(ctx context.Context, s *survey) (*draft, error)
+	estimate(ctx context.Context, s *survey) (*Result, error)
+	// describe adds the method's sentences to a methods paragraph.
+	describe(w *prose.Writer, r *Result)
 }
 
 // Run selects a model if there is a rule, and estimates the areas.
@@ -75,92 +118,26 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	if a.Level = cmp.Or(a.Level, 0.95); !(a.Level > 0 && a.Level < 1) {
 		return nil, fmt.Errorf("the level is %g; it must lie between 0 and 1, such as 0.95", a.Level)
 	}
-	if a.Rule = byValue(a.Rule); a.Method == nil {
-		a.Method = methodAfter(a.Rule)
+	a.Rule, a.Method = byvalue.Of(a.Rule), byvalue.Of(a.Method)
+	result, err := a.run(ctx)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
 	}
-	s, err := newSurvey(a)
+	return result, err
+}
+
+func (a Analysis) run(ctx context.Context) (*Result, error) {
+	s, err := newSurvey(ctx, a)
 	if err != nil {
 		return nil, err
+	}
+	if s.Method == nil {
+		s.Method = s.defaultMethod()
 	}
 	if err := s.aimRule(); err != nil {
 		return nil, err
 	}
-	d, err := a.Method.estimate(ctx, s)
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	if err != nil {
-		return nil, err
-	}
-	return d.finish(), nil
+	return s.Method.estimate(ctx, s)
 }
 
 var errNoContext = errors.New("the context is nil; pass nb.Context() or context.Background()")
-
-// choose runs the rule, if there is one, and returns the chosen terms as a
-// model to be fitted by REML.
-func (a Analysis) choose(ctx context.Context, model *linear.Model) (selected *linear.Model, chosen *selection.Selection, err error) {
-	if a.Rule == nil {
-		return model.WithML(false), nil, nil
-	}
-	err = parallel.Protect(func() (err error) {
-		chosen, err = a.Rule.Select(ctx, (*lmm.Model)(model))
-		return err
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	if chosen == nil || !model.SameOrigin((*linear.Model)(chosen.Model)) || (*linear.Model)(chosen.Model).Design() != model.Design() {
-		return nil, nil, errors.New("the rule must choose among the model's fixed terms, and keep (1 | area) as its only random term")
-	}
-	selected, err = model.WithML(false).Sub((*linear.Model)(chosen.Model).Terms())
-	return selected, chosen, err
-}
-
-// start selects, fits, and drafts a result with the naive intervals.
-func (s *survey) start(ctx context.Context) (*draft, error) {
-	selected, chosen, err := s.choose(ctx, s.model)
-	if err != nil {
-		return nil, err
-	}
-	fit, err := selected.Fit(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return s.newDraft(fit, chosen), nil
-}
-
-// Naive takes the model as given. It reports the EBLUP, with a normal interval
-// from the second-order MSE g1 + g2 + 2·g3 of Prasad and Rao (1990) and Datta
-// and Lahiri (2000). After a rule, it ignores the selection.
-type Naive struct {
-	// FirstOrder leaves out g3, the cost of estimating the variances.
-	FirstOrder bool
-}
-
-const firstOrder = ", first order"
-
-func (n Naive) String() string {
-	if n.FirstOrder {
-		return "naive" + firstOrder
-	}
-	return "naive"
-}
-
-func (n Naive) estimate(ctx context.Context, s *survey) (*draft, error) {
-	d, err := s.start(ctx)
-	if err != nil {
-		return nil, err
-	}
-	d.basis = "EBLUP, with the second-order MSE."
-	if n.FirstOrder {
-		d.basis = "EBLUP, with the first-order MSE."
-		for i, g := range d.parts {
-			d.setNormal(i, g.g1+g.g2+g.means)
-		}
-	}
-	if s.Rule != nil {
-		d.note("Naive intervals treat the selected model as if it had been fixed in advance.")
-	}
-	return d, nil
-}

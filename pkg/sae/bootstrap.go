@@ -11,6 +11,8 @@ import (
 
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
+	"github.com/postsel-go/postsel/internal/report/prose"
+	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/sys/parallel"
 )
 
@@ -24,6 +26,10 @@ const (
 // Bootstrap reports the EBLUP, with a normal interval from the parametric
 // bootstrap MSE of González-Manteiga et al. (2008). The draws come from the
 // full model, and each repeats the selection, so it works after any rule.
+//
+// For an indicator, and with the other options that Analysis lists, each draw
+// makes a population and a sample with the same area effects, and repeats every
+// step (Molina and Rao 2010). The intervals are then studentised bootstrap ones.
 type Bootstrap struct {
 	// Draws is the number of bootstrap samples. Zero means 1,000.
 	Draws int
@@ -32,7 +38,18 @@ type Bootstrap struct {
 
 func (Bootstrap) String() string { return "bootstrap" }
 
-func (b Bootstrap) estimate(ctx context.Context, s *survey) (*draft, error) {
+func (b Bootstrap) draws() (int, error) {
+	draws := cmp.Or(b.Draws, defaultDraws)
+	if draws < fewestDraws {
+		return 0, fmt.Errorf("the bootstrap needs at least %d draws, not %d; zero means %d", fewestDraws, draws, defaultDraws)
+	}
+	return draws, nil
+}
+
+func (b Bootstrap) estimate(ctx context.Context, s *survey) (*Result, error) {
+	if s.wholeRecipe() {
+		return s.bestPredictors(ctx, &b, false)
+	}
 	d, err := s.start(ctx)
 	if err != nil {
 		return nil, err
@@ -41,13 +58,28 @@ func (b Bootstrap) estimate(ctx context.Context, s *survey) (*draft, error) {
 	if s.Rule != nil {
 		d.basis = "EBLUP, with a bootstrap MSE that repeats the selection."
 	}
-	return d, d.resample(ctx, b, false, func(ctx context.Context, _, selected *linear.Model) (predictor, error) {
+	err = d.resample(ctx, b, false, func(ctx context.Context, _, selected *linear.Model) (predictor, error) {
 		fit, err := selected.Fit(ctx)
 		if err != nil {
 			return predictor{}, err
 		}
 		return s.eblup(fit), nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	return d.finish()
+}
+
+func (Bootstrap) describe(w *prose.Writer, r *Result) {
+	if r.draws > 0 {
+		r.describeDraws(w, "repeated "+stepsOf(r.analysis))
+		return
+	}
+	w.Say("%s normal intervals from a parametric bootstrap of the mean squared error%s.", r.eblupWith(), w.Cite(prose.GonzalezManteiga))
+	if r.Rule != "" {
+		w.Say("Each bootstrap sample repeated the selection.")
+	}
 }
 
 // estimator makes a predictor from the full model and the selected one.
@@ -58,11 +90,12 @@ type estimator func(ctx context.Context, full, selected *linear.Model) (predicto
 // μ̃* − μ* has variance g1 and is independent of the sample. With correct, g1
 // becomes 2·g1 − mean(g1*), as in Butar and Lahiri (2003).
 func (d *draft) resample(ctx context.Context, b Bootstrap, correct bool, estimate estimator) error {
-	s, draws := d.survey, cmp.Or(b.Draws, defaultDraws)
-	if draws < fewestDraws {
-		return fmt.Errorf("the bootstrap needs at least %d draws, not %d; zero means %d", fewestDraws, draws, defaultDraws)
+	s := d.survey
+	draws, err := b.draws()
+	if err != nil {
+		return err
 	}
-	fit, err := s.model.WithML(false).Fit(ctx)
+	fit, err := s.model.WithML(s.ML).Fit(ctx)
 	if err != nil {
 		return fmt.Errorf("the bootstrap draws from the full model: %w", err)
 	}
@@ -73,6 +106,8 @@ func (d *draft) resample(ctx context.Context, b Bootstrap, correct bool, estimat
 		excess[batch], g1[batch] = make([]float64, len(s.areas)), make([]float64, len(s.areas))
 		for draw := batch; draw < draws; draw += batches {
 			y := fit.Noise(seeded.New(b.Seed, "small-area bootstrap", draw))
+			best := truth
+			best.effects = fit.EffectsIn(y)[0]
 			floats.Add(y, mean)
 			p, err := s.refit(ctx, y, estimate)
 			if err != nil {
@@ -80,7 +115,7 @@ func (d *draft) resample(ctx context.Context, b Bootstrap, correct bool, estimat
 			}
 			for i, sampleMean := range s.areaMeans(y) {
 				a := &s.areas[i]
-				gap := p.predict(a, sampleMean) - truth.predict(a, sampleMean)
+				gap := p.predict(a, sampleMean) - best.predict(a, sampleMean)
 				excess[batch][i] += gap * gap
 				g1[batch][i] += p.g1(a)
 			}
@@ -127,7 +162,7 @@ func (d *draft) keepToSecondOrder() {
 			d.Areas[i].MonteCarloSE = 0
 		}
 	}
-	d.note("The full model has no variance between areas for the bootstrap to draw from, so each MSE is at least the second-order one.")
+	d.note(bootstrapFloor.New("The full model has no variance between areas for the bootstrap to draw from, so each MSE is at least the second-order one."))
 }
 
 // refit repeats the selection and the estimation on another response.
@@ -139,11 +174,11 @@ func (s *survey) refit(ctx context.Context, y []float64, estimate estimator) (pr
 	if err != nil {
 		return predictor{}, err
 	}
-	selected, _, err := s.choose(ctx, model)
+	selected, _, err := s.choose(ctx, s.Rule, model)
 	if err != nil {
 		return predictor{}, err
 	}
-	return estimate(ctx, model.WithML(false), selected)
+	return estimate(ctx, model.WithML(s.ML), selected)
 }
 
 // PostOBSP reports the observed best predictor of the model that OBSP selects,
@@ -157,7 +192,10 @@ type PostOBSP struct {
 
 func (PostOBSP) String() string { return "post-obsp" }
 
-func (p PostOBSP) estimate(ctx context.Context, s *survey) (*draft, error) {
+func (p PostOBSP) estimate(ctx context.Context, s *survey) (*Result, error) {
+	if err := s.onlyBootstrap(); err != nil {
+		return nil, err
+	}
 	if _, ok := methodAfter(s.Rule).(PostOBSP); !ok {
 		return nil, errors.New("post-OBSP intervals hold after selection by OBSP only; select by OBSP, or use the bootstrap, which works after any rule")
 	}
@@ -168,12 +206,21 @@ func (p PostOBSP) estimate(ctx context.Context, s *survey) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	best := s.newObservedBest()
-	observed, err := best.estimate(ctx, s.model.WithML(false), (*linear.Model)(d.Fit.Model()))
+	best := s.newRegression(nil).observedBest
+	observed, err := best(ctx, s.model.WithML(s.ML), (*linear.Model)(d.Fit.Model()))
 	if err != nil {
 		return nil, err
 	}
 	d.setPredictor(observed)
 	d.basis = "Observed best predictor, with a bootstrap MSE that repeats the selection."
-	return d, d.resample(ctx, Bootstrap(p), true, best.estimate)
+	if err := d.resample(ctx, Bootstrap(p), true, best); err != nil {
+		return nil, err
+	}
+	return d.finish()
+}
+
+func (PostOBSP) describe(w *prose.Writer, r *Result) {
+	w.Say("Estimates are observed best predictors, with %s normal intervals from a parametric bootstrap of the mean squared error%s.",
+		render.Percent(r.Level), w.Cite(prose.Sugasawa))
+	w.Say("Each bootstrap sample repeated the selection.")
 }

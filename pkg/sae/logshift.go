@@ -7,13 +7,15 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/postsel-go/postsel/internal/model/indicator"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
 )
 
@@ -30,18 +32,52 @@ type Transform struct {
 	Model *lmm.Model
 	// Notes says if no shift makes the residuals symmetric.
 	Notes []string
+
+	notes []note.Note
+}
+
+// Warnings returns the Notes with their kinds.
+func (t *Transform) Warnings() []frame.Warning {
+	if t == nil {
+		return nil
+	}
+	return note.Recover(t.Notes, t.notes)
 }
 
 // LogShift finds the c at which the residuals of log(y + c) are least skewed
 // (Claeskens, Reluga and Sperlich, section 7). The smallest y + c may be from
 // 0.001 to 100 times the range of y, so c can be negative. Residuals that are
 // not skewed to the right get the largest c, which changes next to nothing.
-// Later intervals treat c as fixed.
+//
+// An analysis of the returned Model treats c as fixed, and says so. With
+// Analysis.LogShift in its place, the intervals allow for the choice.
 func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 	m := (*linear.Model)(model)
-	if err := checkShiftable(ctx, m); err != nil {
+	switch {
+	case ctx == nil:
+		return nil, errNoContext
+	case !m.Valid():
+		return nil, linear.ErrNoModel
+	}
+	if err := checkTransformable(m); err != nil {
 		return nil, err
 	}
+	out, err := findShift(ctx, m)
+	if err != nil {
+		return nil, err
+	}
+	if m, err = onScale(m, indicator.Scale{Form: indicator.Log, Shift: out.Shift}); err != nil {
+		return nil, err
+	}
+	m.Design().Notes = slices.Concat(m.Design().Notes, out.notes, []note.Note{
+		transformFixed.New("The shift of the logarithm was chosen from the data, and the intervals treat it as known."),
+	})
+	out.Model, out.Notes = (*lmm.Model)(m), note.Strings(out.notes)
+	return out, nil
+}
+
+// findShift returns the transform without its Model and Notes.
+func findShift(ctx context.Context, m *linear.Model) (*Transform, error) {
 	y := m.Response()
 	lowest, span := floats.Min(y), floats.Max(y)-floats.Min(y)
 	var failure error
@@ -65,9 +101,9 @@ func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 	var found bool
 	t := mildest
 	if out.Before <= 0 {
-		out.Notes = []string{"The residuals are not skewed to the right, so a logarithm does not help."}
+		out.notes = []note.Note{transformNeedless.New("The residuals are not skewed to the right, so a logarithm does not help.")}
 	} else if t, found = leastSkewed(at); !found {
-		out.Notes = []string{"No shift makes the residuals symmetric, and this one comes nearest."}
+		out.notes = []note.Note{transformImperfect.New("No shift makes the residuals symmetric, and this one comes nearest.")}
 	}
 	if out.After = at(t); failure != nil {
 		return nil, failure
@@ -75,53 +111,12 @@ func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 	// Four significant digits of the smallest y + c keep the formula readable.
 	floor := span * math.Pow(10, t)
 	decimals := 3 - int(math.Floor(math.Log10(floor)))
-	text := strconv.FormatFloat(math.Abs(floor-lowest), 'f', max(0, decimals), 64)
-	out.Shift, _ = strconv.ParseFloat(text, 64)
-	sign := " + "
-	if floor < lowest {
-		out.Shift, sign = -out.Shift, " - "
-	}
-	response := m.Design().Formula.Response.String()
-	source := "log(" + response + sign + text + ")" + strings.TrimPrefix(m.Formula(), response)
-	var err error
-	if out.Model, err = lmm.New(m.Design().Data, source, lmm.Options{ML: m.ML(), VarianceBy: m.Design().Options.VarianceBy}); err != nil {
-		return nil, err
-	}
-	if !slices.Equal(out.Model.Rows(), model.Rows()) {
-		return nil, errors.New("the model lost rows to terms that it no longer has; make it afresh with lmm.New")
-	}
-	if !slices.Equal(y, m.Design().Y) { // it came from WithResponse
-		for i := range y {
-			y[i] = math.Log(y[i] + out.Shift)
-		}
-		if out.Model, err = out.Model.WithResponse(y); err != nil {
-			return nil, err
-		}
-	}
+	out.Shift, _ = strconv.ParseFloat(strconv.FormatFloat(floor-lowest, 'f', max(0, decimals), 64), 64)
 	return out, nil
 }
 
-func checkShiftable(ctx context.Context, m *linear.Model) error {
-	switch {
-	case ctx == nil:
-		return errNoContext
-	case !m.Valid():
-		return linear.ErrNoModel
-	case m.Design().Weights != nil || m.Design().Offset != nil:
-		return errors.New("weights, known variances and offsets belong to the response's own scale, so such a model cannot be transformed; transform the data first")
-	}
-	if _, name, ok := logShiftOf(m.Design().Formula.Response); ok {
-		return fmt.Errorf("the response is a logarithm already; write %s in the formula", name)
-	}
-	return nil
-}
-
 func residualSkewness(ctx context.Context, m *linear.Model, z []float64) (float64, error) {
-	m, err := m.WithResponse(z)
-	if err != nil {
-		return math.NaN(), err
-	}
-	fit, err := m.Fit(ctx)
+	fit, err := fitTo(ctx, m, z)
 	if err != nil {
 		return math.NaN(), err
 	}
@@ -161,7 +156,7 @@ func (t *Transform) page() render.Page {
 	m := (*linear.Model)(t.Model)
 	return render.Page{
 		Title: "Transform: " + m.Design().Formula.Response.String(), Label: m.Label(), Notes: t.Notes,
-		Lines: []string{strings.ReplaceAll(fmt.Sprintf("Skewness of the residuals: %.2f before, %.2f after.", t.Before, t.After), "-0.00", "0.00")},
+		Lines: []string{fmt.Sprintf("Skewness of the residuals: %s before, %s after.", render.Beside(t.Before, 10), render.Beside(t.After, 10))},
 	}
 }
 

@@ -14,23 +14,35 @@ import (
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
-// match lists the areas in a table's order, and gives each its sample. Names
-// must agree exactly: a guess could give an area another's data.
-func (s *survey) match(keys frame.Column) error {
+// match lists the areas in a table's order, and gives each its sample and its
+// rows of the table, but for those to skip. Names must agree exactly: a guess
+// could give an area another's data.
+func (s *survey) match(keys frame.Column, skip []bool) error {
 	var areas []area
 	var repeated []string
-	place := map[string]int{}
-	for row, name := range keys.Texts() {
-		if name == "" {
+	names, codes := keys.Levels()
+	counts, places, place := make([]int, len(names)), make([]int, len(names)), map[string]int{}
+	for _, code := range codes {
+		if code >= 0 {
+			counts[code]++
+		}
+	}
+	for row, code := range codes {
+		if skip != nil && skip[row] {
+			continue
+		}
+		if code < 0 {
 			return fmt.Errorf("row %d has no %s; fill it in, or remove the row", row+1, keys.Name())
 		}
-		i, seen := place[name]
-		if !seen {
-			i, place[name] = len(areas), len(areas)
-			areas = append(areas, area{name: name, size: math.Inf(1), sampleMean: make([]float64, len(s.names))})
+		if places[code] == 0 {
+			place[names[code]], places[code] = len(areas), len(areas)+1
+			areas = append(areas, area{
+				name: names[code], level: -1, size: math.Inf(1), sampleMean: make([]float64, len(s.names)), units: make([]int, 0, counts[code]),
+			})
 		}
-		if areas[i].units = append(areas[i].units, row); len(areas[i].units) == 2 && s.Census == nil {
-			repeated = append(repeated, name)
+		a := &areas[places[code]-1]
+		if a.units = append(a.units, row); len(a.units) == 2 && s.Census == nil {
+			repeated = append(repeated, a.name)
 		}
 	}
 	if repeated != nil {
@@ -38,36 +50,81 @@ func (s *survey) match(keys frame.Column) error {
 			render.Count(len(repeated), "area"), quoted(repeated))
 	}
 	var absent []string
+	s.covered = len(areas)
 	for _, a := range s.areas {
 		if i, ok := place[a.name]; ok {
 			a.units = areas[i].units
 			areas[i] = a
 		} else {
-			absent = append(absent, a.name)
+			absent, areas = append(absent, a.name), append(areas, a)
 		}
 	}
 	if absent != nil {
-		return missingAreas(absent, areas)
+		listed, misspelt := listAbsent(absent, areas[:s.covered])
+		switch count := render.Count(len(absent), "sampled area"); {
+		case misspelt:
+			return fmt.Errorf("it lacks %s: %s; write each area the same way in both tables", count, listed)
+		case s.Census == nil || len(absent) == len(s.areas):
+			return fmt.Errorf("it lacks %s: %s; add a row for each, or correct the names", count, listed)
+		default:
+			s.note(areasLeftOut.New("The census lacks %s, whose rows help to fit the model but which get no estimate: %s.", count, listed))
+		}
 	}
 	s.areas = areas
 	return nil
 }
 
-func missingAreas(absent []string, known []area) error {
+// listAbsent lists the areas that a table lacks, and reports whether it has one of them in another spelling.
+func listAbsent(absent []string, known []area) (list string, misspelt bool) {
 	spellings := map[string]string{}
 	for _, a := range known {
 		spellings[skeleton(a.name)] = a.name
 	}
-	advice := "add a row for each, or correct the names"
-	listed := make([]string, len(absent))
-	for i, name := range absent {
-		listed[i] = strconv.Quote(name)
+	var alike, others []string
+	for _, name := range absent {
 		if other, ok := spellings[skeleton(name)]; ok {
-			listed[i] += fmt.Sprintf(" (it has %q)", other)
-			advice = "write each area the same way in both tables"
+			alike = append(alike, fmt.Sprintf("%q (it has %q)", name, other))
+		} else {
+			others = append(others, strconv.Quote(name))
 		}
 	}
-	return fmt.Errorf("it lacks %s: %s; %s", render.Count(len(absent), "sampled area"), suggest.List(listed), advice)
+	return suggest.List(append(alike, others...)), alike != nil
+}
+
+// readRegions puts each area in its larger region.
+func (s *survey) readRegions() error {
+	if s.Regions == "" {
+		return nil
+	}
+	table, what := s.table()
+	column, err := table.Column(s.Regions)
+	if err != nil {
+		return fmt.Errorf("%s must name each area's region: %w", what, err)
+	}
+	keys, _ := table.Column(s.key) // it was matched
+	names, codes := column.Levels()
+	areas, places := keys.Levels()
+	first := make([]int, len(areas))
+	for row, i := range places {
+		switch {
+		case i < 0:
+		case codes[row] < 0:
+			return fmt.Errorf("%s is missing in row %d of %s; give every area a region", column.Name(), row+1, what)
+		case first[i] == 0:
+			first[i] = row + 1
+		case codes[first[i]-1] != codes[row]:
+			return fmt.Errorf("%s puts the area %q in %q in row %d, and in %q in row %d; an area must lie in one region",
+				what, areas[i], names[codes[first[i]-1]], first[i], names[codes[row]], row+1)
+		}
+	}
+	regions := map[string]string{}
+	for i, name := range areas {
+		regions[name] = names[codes[first[i]-1]]
+	}
+	for i := range s.areas {
+		s.areas[i].region = regions[s.areas[i].name]
+	}
+	return nil
 }
 
 // noteLookalikes warns of areas that may be one. They may also be two, as Peña and Pena are.
@@ -82,7 +139,7 @@ func (s *survey) noteLookalikes() {
 		seen[key] = a.name
 	}
 	if pairs != nil {
-		s.notes = append(s.notes, "These count as different areas, though their names look alike: "+suggest.List(pairs)+".")
+		s.note(areasAlike.New("These count as different areas, though their names look alike: %s.", suggest.List(pairs)))
 	}
 }
 

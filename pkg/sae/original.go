@@ -10,26 +10,27 @@ import (
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
-// logShiftOf reads a response of the form log(y), log(y + c), log(c + y), log(y - c) or log1p(y).
-func logShiftOf(response *formula.Expr) (shift float64, name string, ok bool) {
+// logShiftOf reads a response of the form log(y), log(y + c), log(c + y), log(y - c)
+// or log1p(y), and returns c and y. For any other, y is nil.
+func logShiftOf(response *formula.Expr) (shift float64, y *formula.Expr) {
 	if response.Kind != formula.Call || len(response.Args) != 1 {
-		return 0, "", false
+		return 0, nil
 	}
 	e := response.Args[0]
 	switch {
 	case response.Text == "log1p":
-		return 1, e.String(), true
+		return 1, e
 	case response.Text != "log":
-		return 0, "", false
+		return 0, nil
 	case e.Kind != formula.Binary:
 	case e.Text == "+" && e.Args[1].Kind == formula.Number:
-		return e.Args[1].Value, e.Args[0].String(), true
+		return e.Args[1].Value, e.Args[0]
 	case e.Text == "+" && e.Args[0].Kind == formula.Number:
-		return e.Args[0].Value, e.Args[1].String(), true
+		return e.Args[0].Value, e.Args[1]
 	case e.Text == "-" && e.Args[1].Kind == formula.Number:
-		return -e.Args[1].Value, e.Args[0].String(), true
+		return -e.Args[1].Value, e.Args[0]
 	}
-	return 0, e.String(), true
+	return 0, e
 }
 
 // original restates a result for z = log(y + c) as one for the means of y.
@@ -43,20 +44,23 @@ func logShiftOf(response *formula.Expr) (shift float64, name string, ok bool) {
 // With a census that is the empirical best predictor of Molina and Martín
 // (2018). The limits are those of z̄ carried through the same map, without the
 // first correction, and widened for the variance of log S.
-func (d *draft) original(shift float64, name string) *Result {
-	s, p := d.survey, d.predictor
+func (d *draft) original() (*Result, error) {
+	s, p, shift, y := d.survey, d.predictor, d.survey.scale.Shift, d.survey.y
 	out := *d.Result
-	out.Response, out.Areas = name, slices.Clone(d.Areas)
-	out.Notes = append(slices.Clip(d.Notes), "The model is for "+d.Response+". Estimates of "+name+" are corrected for the bias of the back-transformation.")
-	y := make([]float64, len(d.y))
-	for row, z := range d.y {
-		y[row] = math.Exp(z) - shift
-	}
-	spread, means := d.newSpread(), s.areaMeans(y)
+	out.Response, out.Areas, out.Notes, out.notes = s.response, slices.Clone(d.Areas), slices.Clip(d.Notes), slices.Clip(d.notes)
+	out.note(backTransformed.New("The model is for %s. Estimates of %s are corrected for the bias of the back-transformation.", d.Response, s.response))
+	spread, means, betweenVariance := d.newSpread(), s.areaMeans(y), s.information(p).BetweenVariance()
 	for i, log := range d.Areas {
 		a, row := &s.areas[i], &out.Areas[i]
 		if row.Direct, row.DirectSE = s.direct(a, y); s.design.Known {
 			row.DirectSE *= row.Direct + shift // the delta method
+		}
+		if s.census != nil {
+			columns, err := s.census.read(a.units)
+			if err != nil {
+				return nil, err
+			}
+			spread.census = p.linearPart(make([]float64, len(a.units)), columns)
 		}
 		whole, wholeVariance := spread.logFactor(a, math.Inf(1))
 		row.Synthetic = math.Exp(log.Synthetic+p.between/2+whole) - shift
@@ -67,7 +71,7 @@ func (d *draft) original(shift float64, name string) *Result {
 		}
 		factor, variance := spread.logFactor(a, rest*a.size)
 		if s.Synthetic {
-			factor, variance = whole+p.between/2, wholeVariance+s.betweenVariance(p)/4
+			factor, variance = whole+p.between/2, wholeVariance+betweenVariance/4
 		}
 		centre := (log.Estimate - a.f*d.sampleMeans[i]) / rest
 		limit := func(z float64) float64 {
@@ -80,45 +84,25 @@ func (d *draft) original(shift float64, name string) *Result {
 		row.Lower, row.Upper, row.NaiveLower, row.NaiveUpper = limit(log.Lower), limit(log.Upper), limit(log.NaiveLower), limit(log.NaiveUpper)
 		row.MonteCarloSE *= mean / rest
 	}
-	return &out
-}
-
-// betweenVariance is the asymptotic variance of σ̂ᵤ², if σₑ² were known.
-func (s *survey) betweenVariance(p predictor) float64 {
-	information := 0.0
-	for _, a := range s.areas {
-		ratio := a.precision / (p.within + a.precision*p.between)
-		information += ratio * ratio / 2
-	}
-	return 1 / information
+	return &out, nil
 }
 
 // spread knows how far the units of an area lie from its mean on the log scale.
 type spread struct {
 	*draft
-	// sample and census hold x'β for each unit.
+	// sample holds x'β for each sampled unit, and census for each unit of the area at hand.
 	sample, census []float64
 	// pooled is the mean of exp((x − x̄)'β) over the sample, and variance that of (x − x̄)'β.
 	pooled, variance float64
 }
 
 func (d *draft) newSpread() spread {
-	s := d.survey
-	out := spread{draft: d, sample: d.predictor.linearPart(s.x, len(d.y))}
-	if len(s.census) > 0 {
-		out.census = d.predictor.linearPart(s.census, s.Census.Len())
-	}
-	// Deviations from a sample's own mean are too small by the factor √((n − 1)/n).
-	factors := []float64{}
-	for i, mean := range s.areaMeans(out.sample) {
-		rows := s.areas[i].rows
-		for _, row := range rows {
-			if n := float64(len(rows)); n > 1 {
-				factors = append(factors, math.Exp((out.sample[row]-mean)*math.Sqrt(n/(n-1))))
-			}
+	out := spread{draft: d, sample: d.survey.onSample(d.predictor), pooled: 1}
+	var factors []float64
+	if factors, out.variance = d.survey.deviations(out.sample); factors != nil {
+		for i, deviation := range factors {
+			factors[i] = math.Exp(deviation)
 		}
-	}
-	if out.pooled, out.variance = 1, s.pooledVariance(out.sample); len(factors) > 0 {
 		out.pooled = stat.Mean(factors, nil)
 	}
 	return out
@@ -136,8 +120,8 @@ func (sp spread) logFactor(a *area, r float64) (factor, variance float64) {
 	unknown, covariates := p.within+sp.variance, others*math.Log(sp.pooled)
 	if sp.census != nil {
 		centre, sum, count := dense.Dot(a.mean, p.beta), 0.0, a.size
-		for _, unit := range a.units {
-			sum += math.Exp(sp.census[unit] - centre)
+		for _, mean := range sp.census {
+			sum += math.Exp(mean - centre)
 		}
 		offset := 0.0
 		if !math.IsInf(r, 1) {

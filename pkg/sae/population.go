@@ -1,6 +1,7 @@
 package sae
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -14,22 +15,30 @@ import (
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
-// readPopulation replaces the sampled areas by those of the population table or the census.
-func (s *survey) readPopulation() error {
-	table, what := s.Population, "the population table"
-	if s.Census != nil {
-		table, what = s.Census, "the census"
+// table returns the table that lists the areas, and what to call it.
+func (s *survey) table() (table *frame.Frame, what string) {
+	switch {
+	case s.Census != nil:
+		return s.Census, "the census"
+	case s.Population != nil:
+		return s.Population, "the population table"
 	}
-	if table == nil {
+	return s.design.Data, "the sample"
+}
+
+// readPopulation replaces the sampled areas by those of the population table or the census.
+func (s *survey) readPopulation(ctx context.Context) error {
+	if s.Census == nil && s.Population == nil {
 		s.noteOwnMeans()
 		return nil
 	}
-	if err := s.readTable(table); err != nil {
+	table, what := s.table()
+	if err := s.readTable(ctx, table); err != nil {
 		return fmt.Errorf("%s: %w", what, err)
 	}
-	for _, text := range table.Notes() {
-		if !slices.Contains(note.Strings(s.design.Notes), text) {
-			s.notes = append(s.notes, fmt.Sprintf("In %s: %s", what, text))
+	for _, n := range table.Warnings() {
+		if !slices.Contains(s.design.Notes, n) {
+			s.note(note.Prefixed("In "+what+": ", []note.Note{n})...)
 		}
 	}
 	return nil
@@ -39,45 +48,35 @@ func (s *survey) noteOwnMeans() {
 	switch {
 	case s.design.Known || !slices.ContainsFunc(s.x, s.varies):
 	case s.Weights == "":
-		s.notes = append(s.notes, "The targets are the areas' means at the sample's own covariates. For the population's, give a population table, a census or survey weights.")
+		s.note(ownMeans.New("The targets are the areas' means at the sample's own covariates.").
+			Suggest("For the population's, give a population table, a census or survey weights."))
 	case s.ExactMeans:
-		s.notes = append(s.notes, "The covariates' means come from the survey weights, and are treated as exact. The intervals are too short for the areas' true means.")
+		s.note(exactMeans.New("The covariates' means come from the survey weights, and are treated as exact. The intervals are too short for the areas' true means."))
 	default:
-		s.notes = append(s.notes, "The covariates' means come from the survey weights, and the MSE includes their sampling error.")
+		s.note(estimatedMeans.New("The covariates' means come from the survey weights, and the MSE includes their sampling error."))
 	}
 	if column, err := s.design.Data.Column(s.key); err == nil {
 		if all, _ := column.Levels(); len(all) > len(s.areas) {
-			s.notes = append(s.notes, fmt.Sprintf("No estimate for %s with no complete row. A population table would give one.", render.Count(len(all)-len(s.areas), "area")))
+			s.note(areasLeftOut.New("No estimate for %s with no complete row.", render.Count(len(all)-len(s.areas), "area")).Suggest("A population table would give one."))
 		}
 	}
 }
 
-func (s *survey) readTable(table *frame.Frame) error {
+func (s *survey) readTable(ctx context.Context, table *frame.Frame) error {
 	keys, err := table.Column(s.key)
 	if err != nil {
 		return fmt.Errorf("it must name the areas as the sample does: %w", err)
 	}
-	if err := s.match(keys); err != nil {
-		return err
+	if s.Census != nil {
+		err = s.readCensus(ctx, keys)
+	} else {
+		err = s.readMeans(keys)
 	}
-	columns, err := s.readColumns(table, keys)
 	if err != nil {
 		return err
 	}
-	for i := range s.areas {
-		a := &s.areas[i]
-		if a.mean, a.unsure = columnMeans(columns, a.units, nil), 0; s.Census != nil {
-			a.size, s.census = float64(len(a.units)), columns
-		}
-	}
-	if s.Size != "" {
-		sizes, err := completeNumbers(table, s.Size, keys)
-		if err != nil {
-			return fmt.Errorf("the areas' sizes: %w", err)
-		}
-		for i, size := range sizes {
-			s.areas[i].size = size
-		}
+	if s.byUnit {
+		return s.link()
 	}
 	var small []string
 	for _, a := range s.areas {
@@ -91,7 +90,36 @@ func (s *survey) readTable(table *frame.Frame) error {
 	return nil
 }
 
-// readColumns returns the model's columns on the rows of a table of areas or units.
+// readMeans reads the population table.
+func (s *survey) readMeans(keys frame.Column) error {
+	if err := s.match(keys, nil); err != nil {
+		return err
+	}
+	columns, err := s.readColumns(s.Population, keys)
+	if err != nil {
+		return err
+	}
+	for i := range s.areas {
+		a := &s.areas[i]
+		a.mean, a.unsure, a.people = columnMeans(columns, a.units, nil), 0, 0
+	}
+	if s.Size == "" {
+		return nil
+	}
+	sizes, err := completeNumbers(s.Population, s.Size, keys)
+	if err != nil {
+		return fmt.Errorf("the areas' sizes: %w", err)
+	}
+	for i, size := range sizes {
+		// A Fay–Herriot area has no units, and its size only weighs it against the others.
+		if s.areas[i].people = size; !s.design.Known || size <= 0 {
+			s.areas[i].size = size
+		}
+	}
+	return nil
+}
+
+// readColumns returns the model's columns on the rows of a table of areas.
 func (s *survey) readColumns(table *frame.Frame, keys frame.Column) ([][]float64, error) {
 	columns := make([][]float64, len(s.names))
 	if s.design.Formula.Fixed.Intercept {
@@ -105,7 +133,7 @@ func (s *survey) readColumns(table *frame.Frame, keys frame.Column) ([][]float64
 				continue
 			}
 			var err error
-			if given := linear.Match(c.Name, table.Names()); s.Census == nil && given >= 0 {
+			if given := linear.Match(c.Name, table.Names()); given >= 0 {
 				columns[j], err = completeNumbers(table, table.Names()[given], keys)
 			} else if values == nil {
 				values, err = s.readTerm(table, term, keys)
@@ -126,7 +154,7 @@ func (s *survey) readColumns(table *frame.Frame, keys frame.Column) ([][]float64
 
 // readTerm evaluates a term on a table.
 func (s *survey) readTerm(table *frame.Frame, term design.Term, keys frame.Column) (*design.Values, error) {
-	if s.Census == nil && !s.linear(term) {
+	if !s.linear(term) {
 		var needed []string
 		for _, c := range term.Columns {
 			needed = append(needed, c.Name)
@@ -207,17 +235,13 @@ func completeNumbers(table *frame.Frame, name string, keys frame.Column) ([]floa
 
 func checkComplete(column, keys frame.Column) error {
 	var gaps []string
-	seen := map[string]bool{}
 	for row := range column.Len() {
-		if !column.Missing(row) && !math.IsInf(column.Float(row), 0) {
-			continue
-		}
-		if name := keys.Text(row); !seen[name] {
-			gaps, seen[name] = append(gaps, name), true
+		if column.Missing(row) || math.IsInf(column.Float(row), 0) {
+			gaps = append(gaps, fmt.Sprintf("%q (row %d)", keys.Text(row), row+1))
 		}
 	}
 	if gaps != nil {
-		return fmt.Errorf("%s is missing or infinite for %s: %s; fill it in", column.Name(), render.Count(len(gaps), "area"), quoted(gaps))
+		return fmt.Errorf("%s is missing or infinite for %s: %s; fill it in", column.Name(), render.Count(len(gaps), "area"), suggest.List(gaps))
 	}
 	return nil
 }

@@ -1,7 +1,7 @@
 package sae
 
 import (
-	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,38 +9,60 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/expose"
+	"github.com/postsel-go/postsel/internal/sys/byvalue"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/frame"
+	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
 
-// byValue follows a pointer to a selection.Best, and to its criterion, so that
-// each is known for what it is.
-func byValue(rule selection.Rule) selection.Rule {
-	best, ok := rule.(selection.Best)
-	if pointer, is := rule.(*selection.Best); is && pointer != nil {
-		best, ok = *pointer, true
+// choose runs a rule, if there is one, and returns the chosen terms as a model to be fitted.
+func (s *survey) choose(ctx context.Context, rule selection.Rule, model *linear.Model) (selected *linear.Model, chosen *selection.Selection, err error) {
+	if rule == nil {
+		return model.WithML(s.ML), nil, nil
 	}
-	if !ok {
-		return rule
+	err = parallel.Protect(func() (err error) {
+		chosen, err = rule.Select(ctx, (*lmm.Model)(model))
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
 	}
-	switch c := best.Criterion.(type) {
-	case *selection.CAIC:
-		best.Criterion = *cmp.Or(c, &selection.CAIC{})
-	case *selection.CScAIC:
-		best.Criterion = *cmp.Or(c, &selection.CScAIC{})
-	case *selection.OBSP:
-		best.Criterion = selection.OBSP{}
+	if chosen == nil || !model.SameOrigin((*linear.Model)(chosen.Model)) || (*linear.Model)(chosen.Model).Design() != model.Design() {
+		return nil, nil, errOtherModel
 	}
-	return best
+	selected, err = model.WithML(s.ML).Sub((*linear.Model)(chosen.Model).Terms())
+	return selected, chosen, err
 }
 
 // criterionOf returns the criterion of a selection.Best, and nil for any other rule.
 func criterionOf(rule selection.Rule) selection.Criterion {
 	best, ok := rule.(selection.Best)
-	if ok && best.Criterion == nil {
+	criterion := byvalue.Of(best.Criterion)
+	if ok && criterion == nil {
 		return selection.CAIC{}
 	}
-	return best.Criterion
+	return criterion
+}
+
+// The command line gives its draws and its seed to the default method of an analysis that has a Model.
+func init() {
+	expose.Register(func(a Analysis) Method {
+		s := startSurvey(a)
+		_ = s.readResponse() // Run reports the error
+		return s.defaultMethod()
+	})
+}
+
+// defaultMethod returns the method that is meant for the analysis.
+func (s *survey) defaultMethod() Method {
+	method := methodAfter(s.Rule)
+	if _, byREML := method.(PostCAIC); s.wholeRecipe() || byREML && s.ML {
+		return Bootstrap{}
+	}
+	return method
 }
 
 // methodAfter returns the method that is meant for a rule.
@@ -78,6 +100,14 @@ func (s *survey) aimRule() (err error) {
 	if criterion.Predict, criterion.Weights, err = s.predictive(); err != nil {
 		return fmt.Errorf("the means that CScAIC is to predict: %w", err)
 	}
+	units := 0.0
+	for _, a := range s.areas[:s.covered] {
+		units += a.size
+	}
+	if units > 20*float64(len(s.y)) && !math.IsInf(units, 1) {
+		s.note(cscaicFavoursSmall.New("There are %.0f units for each sampled one, and CScAIC then drops even strong covariates.", units/float64(len(s.y))).
+			Suggest("Compare its choice with that of cAIC or OBSP."))
+	}
 	best, _ := s.Rule.(selection.Best)
 	best.Criterion = criterion
 	s.Rule = best
@@ -94,7 +124,13 @@ func (s *survey) predictive() (table *frame.Frame, weight string, err error) {
 		case s.linear(term):
 			names = append(names, s.sources(term.Variables...)...)
 		case s.Census != nil:
-			return s.Census, "", nil
+			var units []int
+			for _, a := range s.areas {
+				units = append(units, a.units...)
+			}
+			slices.Sort(units)
+			table, err = s.Census.Rows(units)
+			return table, "", err
 		default:
 			return nil, "", fmt.Errorf("%s cannot be computed from means; make its columns plain numeric ones in both tables, or give a census", term.Name)
 		}
@@ -112,8 +148,8 @@ func (s *survey) predictive() (table *frame.Frame, weight string, err error) {
 	var open []area
 	var first []int
 	var weights []float64
-	for _, a := range s.areas {
-		w := a.size - float64(len(a.rows))
+	for _, a := range s.areas[:s.covered] {
+		w := a.size - a.known
 		if math.IsInf(w, 1) {
 			if w = a.precision; w == 0 {
 				w = typical
@@ -158,7 +194,7 @@ func (s *survey) unsampledMeans(areas []area, population, sample []float64, own 
 			weights = at(s.weights, a.rows)
 		}
 		means[i] = stat.Mean(at(population, a.units), weights)
-		if f := float64(len(a.rows)) / a.size; f > 0 {
+		if f := a.known / a.size; f > 0 && a.linked == nil { // linked units are not among the others
 			means[i] = (means[i] - f*stat.Mean(at(sample, a.rows), nil)) / (1 - f)
 		}
 	}

@@ -1,7 +1,7 @@
 package sae
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,41 +9,59 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/postsel-go/postsel/internal/model/design"
-	"github.com/postsel-go/postsel/internal/model/formula"
+	"github.com/postsel-go/postsel/internal/model/indicator"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
-// survey is an analysis with its tables read: all that does not depend on the response.
+// survey is an analysis with its tables read: all that is the same in every bootstrap draw.
 type survey struct {
 	Analysis
 	model  *linear.Model
 	design *design.Design
 	// key names the column of areas.
-	key   string
-	areas []area
+	key string
+	// areas ends with the sampled areas that the census lacks. The first covered get an estimate.
+	areas   []area
+	covered int
 	// names and x are the full model's columns on the sample.
 	names []string
 	x     [][]float64
-	// weights are the survey weights of the model's rows, or nil.
-	weights []float64
-	// census holds the model's columns on the units of Census, or nil.
-	census [][]float64
-	notes  []string
+	// weights are the survey weights of the model's rows, and people those times
+	// the households' sizes. Either may be nil.
+	weights, people []float64
+	census          *census
+	// response names y, which is on its own scale. The formula puts it on scale.
+	response string
+	y        []float64
+	scale    indicator.Scale
+	measure  indicator.Indicator
+	// byUnit is true if the census's units are predicted one by one.
+	byUnit bool
+	notes  []note.Note
 }
 
-// area is one area, and its target f·ȳ + k'β + m·(u + the unsampled units' mean error).
+// area is one area. Its mean is f·ȳ + k'β + m·(u + the unsampled units' mean error).
 type area struct {
-	name string
-	// rows index the sample, and units the census.
+	name, region string
+	// level is its place among the model's groups, or −1 without a sample.
+	level int
+	// rows index the sample, and units the population table or the census.
 	rows, units []int
+	// linked holds the rows that were found in the census, and their weights
+	// there. Their units are not among the others.
+	linked        []int
+	linkedWeights []float64
 	// precision is the residual variance over that of the sample mean: the
 	// number of rows, or one over a known variance.
 	precision float64
-	// size is the number of units in the population, or +Inf.
-	size float64
+	// size is the number of units in the population, or +Inf, and known counts those whose response is.
+	size, known float64
+	// people is its weight among the areas, or zero if that is unknown.
+	people float64
 	// sampleMean is x̄, which is zero without a sample, and mean is the population's.
 	sampleMean, mean []float64
 	// unsure is the variance of an estimated mean over that of one unit's covariate.
@@ -53,10 +71,22 @@ type area struct {
 	k    []float64
 }
 
-func newSurvey(a Analysis) (*survey, error) {
+// startSurvey has read nothing yet.
+func startSurvey(a Analysis) *survey {
 	s := &survey{Analysis: a, model: (*linear.Model)(a.Model)}
+	if a.ML {
+		s.model = s.model.WithML(true)
+	}
 	s.design, s.names = s.model.Design(), s.model.CoefficientNames()
-	for _, step := range []func() error{s.checkModel, s.checkOptions, s.readSample, s.readWeights, s.readPopulation} {
+	return s
+}
+
+func newSurvey(ctx context.Context, a Analysis) (*survey, error) {
+	s := startSurvey(a)
+	readPopulation := func() error { return s.readPopulation(ctx) }
+	for _, step := range []func() error{
+		s.checkModel, s.checkTables, s.readResponse, s.checkRecipe, s.readSample, s.readWeights, s.readMembers, s.readLine, readPopulation, s.readRegions,
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -68,12 +98,14 @@ func newSurvey(a Analysis) (*survey, error) {
 	return s, nil
 }
 
+func (s *survey) note(notes ...note.Note) { s.notes = append(s.notes, notes...) }
+
 func (a *area) aim(synthetic bool) {
 	a.k = slices.Clone(a.mean)
 	if synthetic {
 		return
 	}
-	a.f = float64(len(a.rows)) / a.size
+	a.f = a.known / a.size
 	if a.m = 1 - a.f; a.m == 0 {
 		clear(a.k)
 		return
@@ -81,63 +113,21 @@ func (a *area) aim(synthetic bool) {
 	dense.AddScaled(a.k, -a.f, a.sampleMean)
 }
 
-func (s *survey) checkModel() error {
-	d := s.design
-	if len(d.Random) != 1 || len(d.Formula.Random) != 1 || len(d.Random[0].Effects) != 1 || d.Random[0].Effects[0].Name != design.Intercept.Name {
-		return fmt.Errorf("a small-area model has one random term, (1 | area), but the formula is %s", s.model.Formula())
-	}
-	group := d.Formula.Random[0].Group
-	e := d.Formula.Variables[group[0]]
-	if e.Kind == formula.Call && e.Text == "factor" && len(e.Args) == 1 {
-		e = e.Args[0]
-	}
-	switch {
-	case len(group) > 1 || e.Kind != formula.Name:
-		return fmt.Errorf("the areas must be named by one column, not by %s; make such a column in each table", d.Random[0].Factor)
-	case len(s.model.Smooths()) > 0:
-		return errors.New("a small-area model cannot have a smooth term; use x + I(x^2), or a transform of x")
-	case d.Strata != nil:
-		return errors.New("a small-area model has one residual variance, or known ones; leave VarianceBy out of lmm.Options")
-	case d.Offset != nil:
-		return errors.New("a small-area model cannot have an offset; make it a covariate, or subtract it from the response")
-	case d.Weights != nil && !d.Known:
-		return errors.New("the model has prior weights, which are not survey weights; leave them out of lmm.Options, and name survey weights in the analysis")
-	}
-	s.key = e.Text
-	return nil
-}
-
-func (s *survey) checkOptions() error {
-	switch {
-	case s.Census != nil && (s.Population != nil || s.Size != ""):
-		return errors.New("a census gives each area's means and size, so leave out the population table and the size")
-	case s.Size != "" && s.Population == nil:
-		return fmt.Errorf("the size %q names a column of the population table, but there is no such table; give one", s.Size)
-	case s.design.Known && (s.Census != nil || s.Size != "" || s.Weights != ""):
-		return errors.New("a Fay–Herriot model has a row for each area and no units, so leave out the size, the census and the weights")
-	case s.ExactMeans && s.Weights == "":
-		return errors.New("exact means concern the means that survey weights estimate; name the weights, or leave the option out")
-	case s.ExactMeans && (s.Population != nil || s.Census != nil):
-		return errors.New("exact means concern the means that survey weights estimate, but these come from a table; leave the option out")
-	}
-	return nil
-}
-
 func (s *survey) readSample() (err error) {
 	if s.x, err = s.model.Matrix(); err != nil {
 		return err
 	}
 	group := s.design.Random[0]
-	s.areas = make([]area, len(group.Levels))
+	s.areas, s.covered = make([]area, len(group.Levels)), len(group.Levels)
 	for row, i := range group.Codes {
 		s.areas[i].rows = append(s.areas[i].rows, row)
 	}
 	var repeated []string
 	for i := range s.areas {
 		a := &s.areas[i]
-		a.name, a.size, a.precision = group.Levels[i], math.Inf(1), float64(len(a.rows))
+		a.name, a.level, a.size, a.precision = group.Levels[i], i, math.Inf(1), float64(len(a.rows))
 		a.sampleMean = columnMeans(s.x, a.rows, nil)
-		a.mean = a.sampleMean
+		a.mean, a.known = a.sampleMean, a.precision
 		if s.design.Known {
 			if a.precision = s.design.Weights[a.rows[0]]; len(a.rows) > 1 {
 				repeated = append(repeated, a.name)
@@ -166,17 +156,49 @@ func (s *survey) readWeights() error {
 		}
 		s.weights = append(s.weights, w)
 	}
+	s.people = s.weights
 	for i := range s.areas {
 		a := &s.areas[i]
-		sum, squares := 0.0, 0.0
-		for _, row := range a.rows {
-			sum, squares = sum+s.weights[row], squares+s.weights[row]*s.weights[row]
-		}
+		sum, share := s.weightsOf(a)
 		if sum == 0 {
 			return fmt.Errorf("every survey weight in the area %q is zero; give some of its rows a positive weight, or remove them", a.name)
 		}
-		if a.mean = columnMeans(s.x, a.rows, s.weights); !s.ExactMeans {
-			a.unsure = squares / (sum * sum)
+		if a.mean, a.people = columnMeans(s.x, a.rows, s.weights), sum; !s.ExactMeans {
+			a.unsure = share
+		}
+	}
+	return nil
+}
+
+// weightsOf returns Σw over an area's sample, and Σw² / (Σw)², which is 1/n for equal weights.
+func (s *survey) weightsOf(a *area) (sum, share float64) {
+	for _, row := range a.rows {
+		sum, share = sum+s.weights[row], share+s.weights[row]*s.weights[row]
+	}
+	return sum, share / (sum * sum)
+}
+
+// readMembers makes the sample count people, if the census does.
+func (s *survey) readMembers() error {
+	if s.Members == "" {
+		return nil
+	}
+	if _, absent := s.design.Data.Column(s.Members); absent != nil {
+		s.note(householdsCounted.New("The survey has no column %s, so its direct estimates, and a line from its median, "+
+			"count people only if the survey weights do.", s.Members))
+		return nil //nolint:nilerr // the column is optional in the sample
+	}
+	column, err := numericColumn(s.design.Data, s.Members)
+	if err != nil {
+		return fmt.Errorf("the survey's household sizes: %w", err)
+	}
+	s.people = at(column.Floats(), s.design.Rows)
+	for i, row := range s.design.Rows {
+		if err := checkMembers(column, row); err != nil {
+			return fmt.Errorf("the survey: %w", err)
+		}
+		if s.weights != nil {
+			s.people[i] *= s.weights[i]
 		}
 	}
 	return nil
@@ -214,32 +236,19 @@ func (s *survey) areaMeans(y []float64) []float64 {
 	return means
 }
 
-// direct returns an area's weighted sample mean, and its standard error under
-// sampling of units with those weights. What the sample cannot tell is NaN.
-func (s *survey) direct(a *area, y []float64) (mean, se float64) {
-	n := float64(len(a.rows))
-	if n == 0 {
-		return math.NaN(), math.NaN()
-	}
-	values, weights := at(y, a.rows), at(s.weights, a.rows)
-	mean = stat.Mean(values, weights)
+// direct returns the indicator of an area's weighted sample, and its standard
+// error under sampling of units with those weights. What the sample cannot tell is NaN.
+func (s *survey) direct(a *area, y []float64) (estimate, se float64) {
+	estimate, se = s.measure.Direct(indicator.Points{At: at(y, a.rows), Weights: at(s.people, a.rows)})
 	switch {
+	case len(a.rows) == 0:
+		return math.NaN(), math.NaN()
 	case s.design.Known:
-		return mean, 1 / math.Sqrt(a.precision)
-	case n == a.size:
-		return mean, 0
-	case n == 1:
-		return mean, math.NaN()
+		return estimate, 1 / math.Sqrt(a.precision)
+	case a.known == a.size:
+		return estimate, 0
 	}
-	sum, squares := 0.0, 0.0
-	for i, value := range values {
-		w := 1.0
-		if weights != nil {
-			w = weights[i]
-		}
-		sum, squares = sum+w, squares+w*w*(value-mean)*(value-mean)
-	}
-	return mean, math.Sqrt((1-n/a.size)*n/(n-1)*squares) / sum
+	return estimate, se * math.Sqrt(1-a.known/a.size)
 }
 
 // quoted lists names so that stray spaces and leading zeros show.

@@ -53,9 +53,9 @@ func areasFigure(truth map[string]float64, results []*sae.Result) *Figure {
 		if r == nil || len(r.Areas) == 0 {
 			return failed("result %d of the plot of areas is empty; check the error of sae.Analysis.Run, and that Original is used after a logarithm only", i+1)
 		}
-		if first := results[0]; r.Response != first.Response || r.Level != first.Level {
+		if first := results[0]; target(r) != target(first) || r.Level != first.Level {
 			return failed("result %d has %s intervals for %s, but the first has %s intervals for %s; plot them apart",
-				i+1, render.Percent(r.Level), r.Response, render.Percent(first.Level), first.Response)
+				i+1, render.Percent(r.Level), target(r), render.Percent(first.Level), target(first))
 		}
 		labels, rows[i] = appendNew(labels, r.Label), map[string]sae.Area{}
 		for _, a := range r.Areas {
@@ -69,22 +69,36 @@ func areasFigure(truth map[string]float64, results []*sae.Result) *Figure {
 	first, what := results[0], "Means"
 	if first.Synthetic {
 		what = "Regression-synthetic means"
+	} else if target(first) != first.Response {
+		what = "Estimates"
 	}
-	f := newFigure(fmt.Sprintf("%s by %s, with %s intervals", what, first.Key, render.Percent(first.Level)), strings.Join(labels, "; "))
-	d := areaDrawing{rows: rows, truth: truth, pens: areaPens(results), named: len(order) <= mostNamedAreas}
+	level := render.Percent(first.Level)
+	if !slices.ContainsFunc(results, func(r *sae.Result) bool { return !r.Simultaneous }) {
+		level = "simultaneous " + level
+	}
+	title := fmt.Sprintf("%s by %s, with %s intervals", what, first.Key, level)
+	if math.IsNaN(order[0].Lower) {
+		title = what + " by " + first.Key
+	}
+	f := newFigure(title, strings.Join(labels, "; "))
+	d := areaDrawing{rows: rows, truth: truth, pens: areaPens(results), named: len(order) <= mostNamedAreas, whole: first.Whole}
 	for i, r := range results {
 		name := r.Name()
 		if r.Synthetic && !first.Synthetic {
 			name += ", synthetic"
 		}
 		f.legend(name, d.pens[i], keyLine|keySymbol)
+		f.caveats(r.Warnings())
+	}
+	if d.whole != nil {
+		f.legend(d.whole.Name, wholePen, keyLine)
 	}
 	if truth != nil {
-		f.legend("true mean", truthPen, keyLine)
+		f.legend("true value", truthPen, keyLine)
 	}
 	if !d.named {
 		slices.Reverse(order)
-		p := f.newPanel(fmt.Sprintf("The %d areas, by their estimates", len(order)), first.Response)
+		p := f.newPanel(fmt.Sprintf("The %d areas, by their estimates", len(order)), target(first))
 		p.x.whole = true
 		d.draw(p, order)
 		return f
@@ -96,7 +110,7 @@ func areasFigure(truth map[string]float64, results []*sae.Result) *Figure {
 	f.panelHeight = vg.Length(perColumn * max(12, 4*len(results)+5))
 	shared := axis{min: math.Inf(1), max: math.Inf(-1)}
 	for part := range slices.Chunk(order, perColumn) {
-		p := f.newPanel(first.Response, "")
+		p := f.newPanel(target(first), "")
 		p.y.fix(0.4-float64(perColumn), 0.6)
 		p.y.noGrid = true
 		p.remarks = append(p.remarks, remark{math.Inf(1), []string{"n"}, smallText})
@@ -109,18 +123,24 @@ func areasFigure(truth map[string]float64, results []*sae.Result) *Figure {
 	return f
 }
 
-var truthPen = pen{color: ink, width: 1.4}
+// target names what a result estimates, for an axis. For a mean that is the response alone.
+func target(r *sae.Result) string {
+	if r.Indicator == "" || r.Indicator == sae.Mean {
+		return r.Response
+	}
+	return r.Quantity()
+}
 
-// areaPens keeps the second pen for the first naive result.
+var truthPen, wholePen = pen{color: ink, width: 1.4}, pen{color: grey, width: 1}
+
 func areaPens(results []*sae.Result) []pen {
-	pens, next, hasNaive := make([]pen, len(results)), 0, false
+	methods := make([]string, len(results))
 	for i, r := range results {
-		if r.Method == (sae.Naive{}).String() && !hasNaive && len(results) > 1 {
-			pens[i], hasNaive = seriesPen(1).solid(), true
-		} else {
-			pens[i] = seriesPen(next + min(next, 1)).solid()
-			next++
-		}
+		methods[i] = r.Method
+	}
+	pens := methodPens(methods)
+	for i := range pens {
+		pens[i] = pens[i].solid()
 		pens[i].width, pens[i].radius = 1, 1.9
 	}
 	return pens
@@ -132,6 +152,7 @@ type areaDrawing struct {
 	pens  []pen
 	truth map[string]float64
 	named bool
+	whole *sae.Area
 }
 
 func (d areaDrawing) draw(p *panel, areas []sae.Area) {
@@ -141,6 +162,11 @@ func (d areaDrawing) draw(p *panel, areas []sae.Area) {
 			return value, -along
 		}
 		return along + 1, value
+	}
+	if d.whole != nil && d.named {
+		p.vline(d.whole.Estimate, wholePen)
+	} else if d.whole != nil {
+		p.hline(d.whole.Estimate, wholePen)
 	}
 	for k, area := range areas {
 		along := float64(k)
@@ -166,7 +192,9 @@ func (d areaDrawing) draw(p *panel, areas []sae.Area) {
 			x0, y0 := place(a.Lower, at)
 			x1, y1 := place(a.Upper, at)
 			x, y := place(a.Estimate, at)
-			p.interval(x0, y0, x1, y1, with)
+			if !math.IsNaN(a.Lower) {
+				p.interval(x0, y0, x1, y1, with)
+			}
 			p.points([]float64{x}, []float64{y}, with)
 		}
 		if mean, ok := d.truth[area.Name]; ok {
@@ -175,6 +203,28 @@ func (d areaDrawing) draw(p *panel, areas []sae.Area) {
 			p.line([]float64{x0, x1}, []float64{y0, y1}, truthPen)
 		}
 	}
+}
+
+// AgainstDirect draws the sampled areas' direct estimates against the model's. The
+// direct ones are noisier, so they should scatter about the diagonal, and spread further.
+func AgainstDirect(result *sae.Result) *Figure {
+	var model, direct []float64
+	for i := 0; result != nil && i < len(result.Areas); i++ {
+		if a := result.Areas[i]; finite(a.Estimate, a.Direct) {
+			model, direct = append(model, a.Estimate), append(direct, a.Direct)
+		}
+	}
+	if model == nil {
+		return failed("the result has no area with a direct estimate; check the error of sae.Analysis.Run")
+	}
+	f := newFigure("Direct against model estimates: "+target(result), result.Label)
+	f.width, f.panelHeight = 5*vg.Inch, 3.4*vg.Inch
+	p, ends := f.newPanel("model", "direct"), []float64{slices.Min(model), slices.Max(model)}
+	p.line(ends, ends, wholePen)
+	p.points(model, direct, methodPen(result.Method))
+	f.legend(result.Key, methodPen(result.Method), keySymbol)
+	f.legend("equal estimates", wholePen, keyLine)
+	return f
 }
 
 // Correlations draws a screening's correlations as bars, the strongest on top.
@@ -191,7 +241,7 @@ func Correlations(screening *sae.Screening) *Figure {
 		y := -float64(i)
 		p.y.names = append(p.y.names, plot.Tick{Value: y, Label: screening.Covariates[i]})
 		p.polygon([]float64{0, r, r, 0}, []float64{y - .35, y - .35, y + .35, y + .35}, blue)
-		p.remarks = append(p.remarks, remark{y, []string{withMinus(fmt.Sprintf("%.3f", r))}, smallText})
+		p.remarks = append(p.remarks, remark{y, []string{withMinus(render.Beside(r, 1))}, smallText})
 	}
 	p.vline(0, pen{color: ink, width: 0.9})
 	return f

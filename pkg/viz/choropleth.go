@@ -3,8 +3,11 @@ package viz
 import (
 	"fmt"
 	"image/color"
+	"maps"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot/palette/brewer"
 	"gonum.org/v1/plot/vg"
@@ -12,6 +15,7 @@ import (
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
+	"github.com/postsel-go/postsel/pkg/sae"
 )
 
 // Map colours the areas of a GeoJSON file by some columns of a table, with a
@@ -21,6 +25,39 @@ import (
 // property of that name is matched with it, or else the property that fits
 // best. Coordinates are degrees of longitude and latitude, or already projected.
 func Map(geojson []byte, data *frame.Frame, key string, columns ...string) *Figure {
+	return choropleth(geojson, data, key, columns, false)
+}
+
+// AreaMap maps one column of a small-area result's Frame, such as "estimate",
+// "direct" or "cv". The CV is drawn in per cent. Every area must have an outline,
+// which is found as in Map.
+func AreaMap(geojson []byte, result *sae.Result, column string) *Figure {
+	table, err := result.Frame()
+	if err == nil {
+		table, err = table.Rename("area", result.Key)
+	}
+	if err != nil {
+		return &Figure{err: err}
+	}
+	title := result.Quantity() + " by " + result.Key
+	switch column {
+	case "estimate":
+	case "cv":
+		table, _ = table.Derive(column, func(r frame.Row) float64 { return 100 * r.Float(column) }) // Frame has that column
+		title = "CV of the " + title + ", in per cent"
+	default:
+		title += ": " + column
+	}
+	f := choropleth(geojson, table, result.Key, []string{column}, true)
+	if f.err == nil {
+		f.title = strings.ToUpper(title[:1]) + title[1:]
+		f.caveats(result.Warnings())
+	}
+	return f
+}
+
+// choropleth is Map. If it is strict, an area without an outline is an error.
+func choropleth(geojson []byte, data *frame.Frame, key string, columns []string, strict bool) *Figure {
 	shapes, err := readGeoJSON(geojson)
 	if err != nil {
 		return &Figure{err: err}
@@ -68,14 +105,26 @@ func Map(geojson []byte, data *frame.Frame, key string, columns ...string) *Figu
 		shape := p.aspect * (p.y.max - p.y.min) / (p.x.max - p.x.min)
 		f.panelHeight = min(4.2*vg.Inch, vg.Length(shape)*(f.width/vg.Length(f.columns)-3*cellGap))
 	}
-	var lost []string
-	for name := range rows {
+	var lost, unused []string
+	for _, name := range slices.SortedFunc(maps.Keys(rows), func(a, b string) int { return rows[a] - rows[b] }) {
 		if !seen[name] {
-			lost = append(lost, fmt.Sprintf("%q", name))
+			lost = append(lost, fmt.Sprintf("%q (row %d)", name, rows[name]+1))
 		}
 	}
-	if slices.Sort(lost); lost != nil {
-		f.note("No outline for %s: %s.", render.Count(len(lost), "area"), suggest.List(lost))
+	for _, s := range shapes {
+		if name := s.properties[property]; !seen[name] {
+			unused = appendNew(unused, strconv.Quote(name))
+		}
+	}
+	switch count := render.Count(len(lost), "area"); {
+	case lost == nil:
+	case !strict:
+		f.warn(notDrawn.New("No outline for %s: %s.", count, suggest.List(lost)))
+	case unused == nil:
+		return failed("the map has no outline for %s: %s; add them to it, or draw the others with viz.Map", count, suggest.List(lost))
+	default:
+		return failed("the map has no outline for %s: %s; its property %s has %s to spare, so write each area the same way in both",
+			count, suggest.List(lost), property, suggest.List(unused))
 	}
 	return f
 }

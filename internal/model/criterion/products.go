@@ -12,11 +12,10 @@ import (
 
 // shrink returns Γx = RV⁻¹x at the fit's variances: x less the random effects that it predicts.
 func shrink(f *linear.Fit, x []float64) []float64 {
-	gram := f.Model().Columns().Extend(x)
-	spec := mixed.Spec{Response: []mixed.Part{{Column: gram.Len() - 1, Weight: -1}}}
 	out := slices.Clone(x)
-	for i, effects := range gram.Effects(&spec, f.Solution()) {
-		gram.AddEffects(out, i, effects.Mode)
+	for i, effects := range f.EffectsIn(x) {
+		floats.Scale(-1, effects.Mode)
+		f.Model().Columns().AddEffects(out, i, effects.Mode)
 	}
 	return out
 }

@@ -2,6 +2,7 @@ package design
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -114,6 +115,9 @@ func (d *Design) effects(v *Values, p formula.Part) ([]Column, error) {
 	return effects, err
 }
 
+// ErrOneRowPerGroup is the cause of the error for a grouping factor with as many groups as rows.
+var ErrOneRowPerGroup = errors.New("one row per group")
+
 // check refuses a random term, in blocks of the given size, that the data cannot identify.
 func (g *Group) check(term string, size, width int, known bool) error {
 	levels, rows := len(g.Levels), len(g.Codes)
@@ -121,8 +125,8 @@ func (g *Group) check(term string, size, width int, known bool) error {
 	case levels == 1:
 		return fmt.Errorf("%s has one group only (%q), so there is no variance between groups to estimate; remove %s", g.Factor, g.Levels[0], term)
 	case levels == rows && !known:
-		return fmt.Errorf("%s has one row per group, so its variance cannot be told from the residual's; remove %s, or group by another column",
-			g.Factor, term)
+		return fmt.Errorf("%s has %w, so its variance cannot be told from the residual's; remove %s, or group by another column",
+			g.Factor, ErrOneRowPerGroup, term)
 	case width > maxEffects:
 		return fmt.Errorf("%s gives each group %d random effects, past the limit of %d; for a factor f, write (1 | %s:f)", term, width, maxEffects, g.Factor)
 	case levels*size >= rows && !known:

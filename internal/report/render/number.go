@@ -30,7 +30,11 @@ func Beside(x, scale float64) string {
 		digits := decimals + int(math.Floor(math.Log10(math.Abs(x))))
 		return strconv.FormatFloat(x, 'e', min(max(digits, 0), 15), 64)
 	}
-	return strconv.FormatFloat(x, 'f', max(decimals, 0), 64)
+	text := strconv.FormatFloat(x, 'f', max(decimals, 0), 64)
+	if strings.Trim(text, "-0.") == "" { // what rounds to zero has no sign
+		return strings.TrimPrefix(text, "-")
+	}
+	return text
 }
 
 // P shows a p-value.
