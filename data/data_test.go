@@ -49,3 +49,16 @@ func ExampleClouds() {
 	// no       12          4.172
 	// yes      12          4.634
 }
+
+func TestGuImmunAgreesWithR(t *testing.T) {
+	children, err := data.GuImmun()
+	if err != nil || children.Len() != 2159 || len(children.Notes()) > 0 {
+		t.Fatal(children, err)
+	}
+	for name, want := range map[string]int{"mom": 1595, "comm": 161, "ord": 4, "immun": 2} { // sapply(mlmRev::guImmun, nlevels)
+		column, err := children.Column(name)
+		if levels, _ := column.Levels(); err != nil || len(levels) != want {
+			t.Errorf("%s has %d levels (%v), want %d", name, len(levels), err, want)
+		}
+	}
+}

@@ -1,5 +1,5 @@
 # Writes the data sets that ship. Run it in this folder: Rscript export.R
-# It needs the R packages nlme and HSAUR3 (Debian: r-cran-nlme, r-cran-hsaur3).
+# It needs the R packages nlme, HSAUR3 and mlmRev (Debian: r-cran-nlme, r-cran-hsaur3, r-cran-mlmrev).
 
 save_csv <- function(x, file) write.csv(x, file, row.names = FALSE, quote = FALSE)
 number <- function(x) as.numeric(as.character(x))
@@ -18,3 +18,5 @@ save_csv(with(nlme::bdf, data.frame(
 
 data("clouds", package = "HSAUR3")
 save_csv(clouds, "clouds.csv")
+
+save_csv(transform(mlmRev::guImmun, ord = factor(ord, labels = c("1", "2-3", "4-6", "7+"))), "guimmun.csv")

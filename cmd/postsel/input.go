@@ -54,6 +54,9 @@ func (in *modelInput) addFlags(cmd *cobra.Command) {
 		return nil
 	}
 	flags := cmd.Flags()
+	flags.StringVar(&in.model.Family, "family", "", "the `name` of a binary or count response's distribution: binomial, poisson, negative-binomial")
+	flags.StringVar(&in.model.Link, "link", "", "the `name` of the binomial family's link: logit (the default), probit, cloglog")
+	flags.IntVar(&in.model.Quadrature, "quadrature", 1, "the `number` of quadrature points for one random intercept; 1 is Laplace's approximation")
 	flags.BoolVar(&in.model.ML, "ml", false, "fit by maximum likelihood, not REML")
 	flags.StringVar(&in.model.Weights, "weights", "", "the `column` of prior weights")
 	flags.StringVar(&in.model.KnownVariances, "known-variances", "", "the `column` of known residual variances")

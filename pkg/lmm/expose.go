@@ -9,5 +9,6 @@ func init() {
 	expose.Register(Coefficients.page)
 	expose.Register(Tests.page)
 	expose.Register(Smooths.page)
+	expose.Register(Overdispersion.page)
 	expose.Register(VarianceComponents.page)
 }

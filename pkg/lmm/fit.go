@@ -29,6 +29,7 @@ func read[T any](f *Fit, get func(*linear.Fit) T) (value T) {
 func (f *Fit) Model() *Model { return (*Model)(read(f, (*linear.Fit).Model)) }
 
 // Criterion returns −2 × the restricted log-likelihood, or −2 × the plain one for an ML fit.
+// For a binary or count response it is the plain one, with all its constants.
 func (f *Fit) Criterion() float64 { return read(f, (*linear.Fit).Criterion) }
 
 // AIC returns the criterion plus twice the number of fixed and variance
@@ -42,7 +43,7 @@ func (f *Fit) BIC() float64 {
 
 func (f *Fit) parameters() float64 { return float64(read(f, (*linear.Fit).Parameters)) }
 
-// Sigma returns the residual standard deviation, for a row with weight 1.
+// Sigma returns the residual standard deviation, for a row with weight 1. It is 1 for a binary or count response.
 func (f *Fit) Sigma() float64 { return read(f, (*linear.Fit).Sigma) }
 
 // Singular reports whether a variance is estimated as zero, or a correlation

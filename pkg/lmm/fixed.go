@@ -2,6 +2,8 @@ package lmm
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -17,7 +19,7 @@ type Coefficient struct {
 	Term     string  `json:"term"`
 	Estimate float64 `json:"estimate"`
 	SE       float64 `json:"se"`
-	// DF is Satterthwaite's degrees of freedom.
+	// DF is Satterthwaite's degrees of freedom, or infinite for a z test.
 	DF float64 `json:"df"`
 	P  float64 `json:"p"`
 	// label repeats the data's, so that a table on its own says when it is simulated.
@@ -100,6 +102,9 @@ func (f *Fit) Covariance() *mat.SymDense {
 }
 
 func (c Coefficients) page() render.Page {
+	if len(c) > 0 && !slices.ContainsFunc(c, func(row Coefficient) bool { return !math.IsInf(row.DF, 1) }) {
+		return c.zPage()
+	}
 	page := render.Page{Tables: []render.Table{{Caption: "Fixed effects", Columns: []render.Column{
 		{Left: true}, {Name: "Estimate"}, {Name: "Std. Error"}, {Name: "df"}, {Name: "t value"}, {Name: "Pr(>|t|)"},
 	}}}}
@@ -107,7 +112,7 @@ func (c Coefficients) page() render.Page {
 		page.Label = row.label
 		page.Tables[0].Rows = append(page.Tables[0].Rows, []string{
 			row.Term, render.Beside(row.Estimate, row.SE), render.Number(row.SE),
-			fmt.Sprintf("%.1f", row.DF), fmt.Sprintf("%.3f", row.Estimate/row.SE), render.P(row.P),
+			render.DF(row.DF), fmt.Sprintf("%.3f", row.Estimate/row.SE), render.P(row.P),
 		})
 	}
 	return page
@@ -127,6 +132,7 @@ type Test struct {
 	Term string  `json:"term"`
 	F    float64 `json:"f"`
 	// DF1 is the number of coefficients, and DF2 Satterthwaite's degrees of freedom.
+	// DF2 is infinite for Wald's test, whose chi-squared statistic is F × DF1.
 	DF1 float64 `json:"df1"`
 	DF2 float64 `json:"df2"`
 	P   float64 `json:"p"`
@@ -154,6 +160,9 @@ func (f *Fit) Tests() Tests {
 }
 
 func (t Tests) page() render.Page {
+	if len(t) > 0 && math.IsInf(t[0].DF2, 1) {
+		return t.waldPage()
+	}
 	page := render.Page{Tables: []render.Table{{Caption: "F tests, with Satterthwaite's degrees of freedom", Columns: []render.Column{
 		{Left: true}, {Name: "NumDF"}, {Name: "DenDF"}, {Name: "F value"}, {Name: "Pr(>F)"},
 	}}}}

@@ -35,6 +35,18 @@ type Options struct {
 	// variance, like nlme's varIdent. Sigma is then the average. A group with too
 	// few rows gets the average, and a note.
 	VarianceBy string
+	// Family is "binomial", "poisson" or "negative-binomial" for a binary or count
+	// response, which is always fitted by maximum likelihood. Empty means normal.
+	//
+	// A binomial response is 0 or 1, text with two levels of which the second is
+	// the event, cbind(events, others), or a proportion whose Weights are its trials.
+	Family string
+	// Link is "logit", "probit" or "cloglog" for the binomial family. Empty means
+	// logit there, and log for counts.
+	Link string
+	// Quadrature is the number of adaptive Gauss–Hermite points, like glmer's nAGQ.
+	// Zero means 1, which is Laplace's approximation. More need a single random term such as (1 | g).
+	Quadrature int
 }
 
 // New builds a model from a formula such as "y ~ x + (1 | group)".
@@ -69,7 +81,7 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 func (m *Model) Formula() string { return ask(m, (*linear.Model).Formula) }
 
 // Len returns the number of rows that the model uses.
-func (m *Model) Len() int { return ask(m, (*linear.Model).Len) }
+func (m *Model) Len() int { return ask(m, (*linear.Model).Observations) }
 
 // Rows returns the indices, from 0, of the table's rows that the model uses.
 // Responses, fitted values and residuals come in this order.
@@ -105,12 +117,29 @@ func (m *Model) Sub(terms ...string) (*Model, error) {
 
 // Response returns a copy of the response. A selection rule must read it from
 // here and not from the table, because inference reruns the rule on other responses.
-func (m *Model) Response() []float64 { return ask(m, (*linear.Model).Response) }
+//
+// A binomial response is a proportion of the trials. For a binary or count
+// response a rule is given the Gaussian approximation, whose Response is the full
+// model's linear predictor without the random effects. A model of estimates has none.
+func (m *Model) Response() []float64 {
+	return ask(m, func(m *linear.Model) []float64 {
+		switch {
+		case m.OnlyEstimates():
+			return nil
+		case m.Approximation():
+			return m.Predictor()
+		}
+		return m.Response()
+	})
+}
 
 // WithResponse returns the same model for another response, such as a simulated one.
 func (m *Model) WithResponse(y []float64) (*Model, error) {
 	if !m.inner().Valid() {
 		return nil, linear.ErrNoModel
+	}
+	if m.inner().Approximation() {
+		return nil, errors.New("the model is an estimate with its covariance, so it cannot take another response; use Sub and Fit")
 	}
 	other, err := m.inner().WithResponse(y)
 	return (*Model)(other), err
@@ -137,6 +166,10 @@ func (m *Model) Matrix() (*mat.Dense, []string, error) {
 
 // size describes the rows and groups, as lme4's summary does.
 func size(m *linear.Model) string {
+	if m.OnlyEstimates() {
+		return "From " + render.Count(m.Design().Data.Len(), "estimate") + " and their covariance"
+	}
+	m = m.Exact()
 	line := fmt.Sprintf("Number of obs: %d", m.Len())
 	var groups []string
 	for _, r := range m.Design().Random {

@@ -45,7 +45,7 @@ func (c VarianceComponent) MarshalJSON() ([]byte, error) {
 type VarianceComponents []VarianceComponent
 
 // VarianceComponents returns each random term's standard deviations and
-// correlations, and then the residual's standard deviation.
+// correlations, and then the residual's standard deviation, which a binary or count response lacks.
 func (f *Fit) VarianceComponents() VarianceComponents {
 	return read(f, func(f *linear.Fit) VarianceComponents {
 		var table VarianceComponents
@@ -69,6 +69,9 @@ func (f *Fit) VarianceComponents() VarianceComponents {
 		for level, sigma := range f.StratumSigmas() {
 			strata := f.Model().Design().Strata
 			table = append(table, VarianceComponent{"Residual", strata.Name + strata.Levels[level], "", sigma, label})
+		}
+		if f.Model().WaldTests() {
+			return append(VarianceComponents{}, table...)
 		}
 		return append(table, VarianceComponent{Group: "Residual", Value: f.Sigma(), label: label})
 	})

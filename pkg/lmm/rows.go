@@ -1,6 +1,7 @@
 package lmm
 
 import (
+	"errors"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,6 +22,9 @@ func (f *Fit) RandomEffects() (*frame.Frame, error) {
 		return nil, errNoFit
 	}
 	m := f.inner().Model()
+	if m.Approximation() {
+		return nil, errors.New("the model is an estimate of the fixed coefficients with its covariance, and so has no random effects; use Coefficients")
+	}
 	var group, level, term []string
 	var estimate, sd []float64
 	for i, effects := range f.inner().Effects() {
@@ -37,7 +41,18 @@ func (f *Fit) RandomEffects() (*frame.Frame, error) {
 }
 
 // Fitted returns the fitted values, with the random effects and any offset.
-func (f *Fit) Fitted() []float64 { return read(f, (*linear.Fit).Fitted) }
+// They are on the scale of the model's Response.
+func (f *Fit) Fitted() []float64 {
+	return read(f, func(f *linear.Fit) []float64 {
+		switch {
+		case f.Model().OnlyEstimates():
+			return nil
+		case f.Model().Approximation():
+			return f.Exact().Marginal()
+		}
+		return f.Fitted()
+	})
+}
 
 // Residuals returns the response minus the fitted values.
 func (f *Fit) Residuals() []float64 {
@@ -50,6 +65,11 @@ func (f *Fit) Residuals() []float64 {
 // The same seed gives the same draw. Model.WithResponse takes the result.
 func (f *Fit) Simulate(seed int) []float64 {
 	return read(f, func(f *linear.Fit) []float64 {
+		if f.Model().OnlyEstimates() {
+			return nil
+		} else if f = f.Exact(); f.Model().Generalised() {
+			return predict.Outcomes(f, seeded.New(seed, "simulate"))
+		}
 		y := f.Marginal()
 		floats.Add(y, f.Noise(seeded.New(seed, "simulate")))
 		return y
@@ -61,6 +81,9 @@ type PredictOptions struct {
 	// FixedOnly predicts for an average group, like lme4's re.form = NA. The
 	// table then needs no grouping columns.
 	FixedOnly bool
+	// Link predicts a binary or count response on the scale of its link, such as
+	// the log odds. The default is the probability, or the mean count.
+	Link bool
 }
 
 // Prediction holds a predicted mean for each row of a table.
@@ -83,7 +106,11 @@ func (f *Fit) Predict(data *frame.Frame, options PredictOptions) (Prediction, er
 	if !f.inner().Valid() {
 		return Prediction{}, errNoFit
 	}
-	values, notes, err := predict.Rows(f.inner(), data, !options.FixedOnly)
+	fit := f.inner().Exact()
+	values, notes, err := predict.Rows(fit, data, !options.FixedOnly)
+	if !options.Link {
+		fit.Model().Mean(values)
+	}
 	return Prediction{values, note.Strings(notes), notes, f.inner().Model().Label()}, err
 }
 

@@ -12,7 +12,7 @@ import (
 )
 
 func (f *Fit) method() string {
-	if f.inner().Model().ML() {
+	if f.inner().Spec().ML {
 		return "ML"
 	}
 	return "REML"
@@ -23,6 +23,9 @@ func (f *Fit) page() render.Page {
 		return render.Page{Title: "No fit"}
 	}
 	m := f.inner().Model()
+	if m.Generalised() || m.Approximation() {
+		return f.generalisedPage()
+	}
 	kind, criterion := "Linear mixed model", "REML criterion"
 	if len(m.Design().Random) == 0 {
 		kind = "Linear model"
@@ -80,8 +83,9 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 	}
 	m := f.inner().Model()
 	return json.Marshal(struct {
-		Formula      string             `json:"formula"`
-		Method       string             `json:"method"`
+		Formula string `json:"formula"`
+		Method  string `json:"method"`
+		*familyJSON
 		Label        string             `json:"label,omitempty"`
 		Nobs         int                `json:"nobs"`
 		Criterion    float64            `json:"criterion"`
@@ -97,7 +101,7 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 		Notes        []string           `json:"notes"`
 		Warnings     []note.Note        `json:"warnings"`
 	}{
-		m.Formula(), f.method(), m.Label(), m.Len(), f.Criterion(), f.AIC(), f.BIC(), f.Sigma(), f.Singular(), f.HatTrace(),
+		m.Formula(), f.method(), f.familyJSON(), m.Label(), m.Observations(), f.Criterion(), f.AIC(), f.BIC(), f.Sigma(), f.Singular(), f.HatTrace(),
 		f.Coefficients(), f.VarianceComponents(), f.Tests(), f.Smooths(), append([]string{}, f.Notes()...),
 		append([]note.Note{}, f.Warnings()...),
 	})

@@ -130,6 +130,9 @@ func (a *Advice) chooseMethod(m *linear.Model, candidates, seed int) {
 
 // noteSmall warns of variances that are too uncertain to be treated as known.
 func (a *Advice) noteSmall(m *linear.Model) {
+	if m.OnlyEstimates() {
+		return
+	}
 	const cost = "The method treats the variances as known, so %s will be somewhat too short."
 	if left := m.Len() - m.Width(m.Terms()); m.HasSpareRows() && left < fewestDF || m.Len() < fewestDF {
 		a.notes = append(a.notes, fewDF.New("There are only %d observations. "+cost, m.Len(), "its intervals"))

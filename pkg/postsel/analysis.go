@@ -66,6 +66,8 @@ type traits struct {
 	addsG3 bool
 	// fullModel is true if the result's Fit is the full model's.
 	fullModel bool
+	// splitsRows is true if the method needs the rows of a generalised model, and approximates each part of them itself.
+	splitsRows bool
 	// conditionalTests is true if tests of a whole term are conditional on the selection.
 	conditionalTests bool
 }
@@ -93,7 +95,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	if err := a.checkSupport(); err != nil {
 		return nil, err
 	}
-	result, err := a.Method.infer(ctx, a)
+	result, err := a.infer(ctx)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

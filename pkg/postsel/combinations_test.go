@@ -28,6 +28,8 @@ var (
 		"crossed":         {"y ~ a + b + f + (1 | g) + (1 | h)", lmm.Options{ML: true}},
 		"known variances": {"y ~ a + b + f + (1 | g)", lmm.Options{KnownVariances: "w"}},
 		"group variances": {"y ~ a + f + (1 | g)", lmm.Options{VarianceBy: "half"}},
+		"binomial":        {"cbind(k, 9 - k) ~ a + b + f + (1 | g)", lmm.Options{Family: "binomial"}},
+		"counts":          {"k ~ a + b + f + (1 | g) + (1 | h)", lmm.Options{Family: "negative-binomial"}},
 		"smooth":          {"y ~ a + f + s(x, k = 5) + (1 | g)", lmm.Options{}},
 	}
 	everyRule = []selection.Rule{
@@ -49,11 +51,11 @@ var (
 )
 
 func combinationData(t *testing.T) *frame.Frame {
-	rng, rows := seeded.New(1, "combinations"), "y,a,b,x,w,f,g,h,half\n"
+	rng, rows := seeded.New(1, "combinations"), "k,y,a,b,x,w,f,g,h,half\n"
 	for i := range 60 {
 		a, x := rng.NormFloat64(), rng.Float64()
 		y := 2*a + 2*float64(i%3) + 2*math.Sin(6*x) + 2*math.Cos(float64(i/6)) + rng.NormFloat64()
-		rows += fmt.Sprintf("%g,%g,%g,%g,%d,f%d,%d,%d,%d\n", y, a, rng.NormFloat64(), x, 1+i%4, i%3, i/6, i%5, i%2)
+		rows += fmt.Sprintf("%g,%g,%g,%g,%g,%d,f%d,%d,%d,%d\n", max(0, min(9, math.Round(2+y/2))), y, a, rng.NormFloat64(), x, 1+i%4, i%3, i/6, i%5, i%2)
 	}
 	return must(frame.ReadFrom(strings.NewReader(rows), frame.ReadOptions{}))(t)
 }

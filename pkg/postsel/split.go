@@ -13,6 +13,7 @@ import (
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/lmm"
+	"github.com/postsel-go/postsel/pkg/selection"
 )
 
 const (
@@ -39,7 +40,7 @@ type Split struct {
 
 func (Split) String() string { return "split" }
 
-func (Split) traits() traits { return traits{name: "split", asIfFixed: true} }
+func (Split) traits() traits { return traits{name: "split", asIfFixed: true, splitsRows: true} }
 
 func (Split) describe(w *prose.Writer, r *Result) {
 	w.Say("The data were split at random to allow for the selection%s. %s %s intervals from the REML fit, with Satterthwaite's degrees of freedom%s.",
@@ -51,7 +52,10 @@ func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	chosen, err := a.apply(ctx, h.selecting)
+	var chosen *selection.Selection
+	if h.selecting, err = h.selecting.Approximate(ctx); err == nil {
+		chosen, err = a.apply(ctx, h.selecting)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("selecting on %s: %w", h.describe(h.selects), err)
 	}
@@ -64,6 +68,9 @@ func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 	estimating, lost, err := selected.OnRows(rows)
 	if err == nil {
 		err = checkLost(lost, len(a.Targets) > 0)
+	}
+	if err == nil {
+		estimating, err = estimating.Approximate(ctx)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("estimating on %s: %w; or else %s", rest, err, insteadOfSplit)

@@ -17,6 +17,8 @@ type feature struct {
 	name string
 	// detect names the analysis's own case of a model's feature, or returns "".
 	detect func(m *linear.Model) string
+	// excludes lists the rules and targets that no method has a theory for in a model with the feature.
+	excludes []*feature
 	// matches reports whether a rule has the feature.
 	matches func(rule selection.Rule) bool
 	// write says how to ask for such a rule, in Go and on the command line.
@@ -42,8 +44,14 @@ var (
 		p, n := m.Width(m.Terms()), m.Len()
 		return when(p >= n, fmt.Sprintf("%d columns for %d rows, and needs more rows than columns", p, n))
 	}}
+	generalisedModels = &feature{name: "binary and count responses", excludes: []*feature{caicRule, mixedParameters}, detect: func(m *linear.Model) string {
+		return when(m.Exact().Generalised(), "a "+m.Exact().Design().Family.Name()+" response")
+	}}
+	otherEstimates = &feature{name: "another program's estimates", excludes: []*feature{caicRule, mixedParameters}, detect: func(m *linear.Model) string {
+		return when(m.OnlyEstimates(), "estimates without their data")
+	}}
 
-	modelFeatures = []*feature{smoothTerms, groupVariances, wideModels}
+	modelFeatures = []*feature{generalisedModels, otherEstimates, smoothTerms, groupVariances, wideModels}
 )
 
 // A rule has the first of these features that matches it.
@@ -102,10 +110,10 @@ type support struct {
 func supports() []support {
 	type list = []*feature
 	return []support{
-		{Conditional{}, true, list{smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, mixedParameters, curves, wholeTerms}},
-		{Carve{}, true, list{smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, mixedParameters, curves}},
-		{Split{}, true, list{smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, curves, wholeTerms}},
-		{Simultaneous{}, true, list{groupVariances}, ruleFeatures, list{combinations}},
+		{Conditional{}, true, list{generalisedModels, otherEstimates, smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, mixedParameters, curves, wholeTerms}},
+		{Carve{}, true, list{generalisedModels, otherEstimates, smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, mixedParameters, curves}},
+		{Split{}, true, list{generalisedModels, smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, curves, wholeTerms}},
+		{Simultaneous{}, true, list{generalisedModels, otherEstimates, groupVariances}, ruleFeatures, list{combinations}},
 		{PostCAIC{}, true, list{}, list{caicRule}, list{combinations, mixedParameters}},
 		{UniformLasso{}, true, list{groupVariances}, list{lassoRule}, list{combinations}},
 		{Naive{}, false, modelFeatures, ruleFeatures, targetFeatures},
@@ -144,6 +152,9 @@ func (s support) lacks(a Analysis) string {
 
 // checkSupport refuses a combination with no theory behind it, and names the methods that have one.
 func (a Analysis) checkSupport() error {
+	if err := a.checkExclusions(); err != nil {
+		return err
+	}
 	lack := supportOf(a.Method).lacks(a)
 	if lack == "" {
 		return nil

@@ -143,6 +143,9 @@ func (r Best) scoreAll(ctx context.Context, full *linear.Model) (all []scored, c
 
 // Select scores every candidate.
 func (r Best) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	if isGeneralised(model) {
+		return onApproximation(ctx, r, model)
+	}
 	full := (*linear.Model)(model)
 	if !full.Valid() {
 		return nil, linear.ErrNoModel

@@ -56,11 +56,11 @@ func (c CAIC) String() string {
 // needsGrevenKneib reports whether Kubokawa's correction leaves out some of a model's variances.
 func needsGrevenKneib(m *linear.Model) bool { return len(m.Smooths()) > 0 || m.Design().Strata != nil }
 
-func (c CAIC) prepare(context.Context, *linear.Model) (*scorer, error) {
+func (c CAIC) prepare(_ context.Context, full *linear.Model) (*scorer, error) {
 	if !slices.Contains([]Correction{Automatic, Kubokawa, VaidaBlanchard, GrevenKneib}, c.Correction) {
 		return nil, fmt.Errorf("there is no correction %q; use selection.Kubokawa, selection.VaidaBlanchard or selection.GrevenKneib", c.Correction)
 	}
-	return &scorer{score: c.score}, nil
+	return &scorer{score: c.score}, needNormalRows("the cAIC", full)
 }
 
 func (c CAIC) score(ctx context.Context, m *linear.Model) (Score, error) {
@@ -151,6 +151,9 @@ func (c CScAIC) weights() ([]float64, error) {
 }
 
 func (c CScAIC) prepare(ctx context.Context, full *linear.Model) (*scorer, error) {
+	if err := needNormalRows("CScAIC", full); err != nil {
+		return nil, err
+	}
 	switch {
 	case !(c.Sigma2 >= 0) || math.IsInf(c.Sigma2, 1):
 		return nil, fmt.Errorf("CScAIC's Sigma2 is %g; give a positive variance, or zero to estimate it", c.Sigma2)

@@ -89,8 +89,8 @@ func (AIC) prepare(context.Context, *linear.Model) (*scorer, error) {
 	return marginalScorer(func(float64) float64 { return 2 }), nil
 }
 
-func (BIC) prepare(context.Context, *linear.Model) (*scorer, error) {
-	return marginalScorer(math.Log), nil
+func (BIC) prepare(_ context.Context, full *linear.Model) (*scorer, error) {
+	return marginalScorer(math.Log), needObservations("BIC", full)
 }
 
 // marginalScorer charges each parameter a price that depends on the candidate's own rows.
@@ -101,7 +101,7 @@ func marginalScorer(price func(rows float64) float64) *scorer {
 			return Score{}, err
 		}
 		df := float64(fit.Parameters())
-		return newScore(fit.Criterion(), price(float64(candidate.Len()))*df, df), nil
+		return newScore(fit.Criterion(), price(float64(candidate.Observations()))*df, df), nil
 	}}
 }
 
@@ -139,8 +139,11 @@ func fromFull[T any](ctx context.Context, full *linear.Model, name, options stri
 		}
 		return prepare(fit)
 	}
+	var none T
+	if err := needNormalRows(name, full); err != nil {
+		return none, err
+	}
 	if len(full.Smooths()) > 0 {
-		var none T
 		return none, fmt.Errorf("%s is not defined for smooth terms; use selection.CAIC{Correction: selection.GrevenKneib}", name)
 	}
 	if full.AbsorbsShifts() {

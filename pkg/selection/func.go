@@ -14,7 +14,8 @@ import (
 // Inference calls it hundreds of times, from several goroutines, on models
 // whose response has been changed. So it must learn about the response only
 // from the model it is given (through Fit, Sub or Response), never from the
-// table, and it must not change variables outside itself.
+// table, and it must not change variables outside itself. For a binary or count
+// response that model is the Gaussian approximation, whose fits take microseconds.
 type Func func(ctx context.Context, model *lmm.Model) ([]string, error)
 
 func (Func) String() string { return "a function of your own" }
@@ -26,6 +27,9 @@ func (f Func) Select(ctx context.Context, model *lmm.Model) (*Selection, error) 
 	}
 	if !(*linear.Model)(model).Valid() {
 		return nil, linear.ErrNoModel
+	}
+	if isGeneralised(model) {
+		return onApproximation(ctx, f, model)
 	}
 	terms, err := f(ctx, model)
 	if err != nil {

@@ -25,7 +25,7 @@ const (
 
 // bic is n log(rss/n) + columns × log n. The first term is rss if the variances are known.
 func (r *lassoRun) bic(problem *lasso.Standard, rss float64, columns int) float64 {
-	n := float64(r.full.Len())
+	n := float64(r.full.Observations())
 	if !r.full.Design().Known {
 		rss = n * math.Log(max(rss, 1e-15*problem.YY)/n)
 	}
@@ -84,7 +84,7 @@ func widthOf(problem *lasso.Standard, groups []int) (columns int) {
 // That is consistent above γ = 1 − log n / (2 log candidates) (Chen and Chen).
 // It takes that value, which loses the fewest true terms, or zero if that is larger.
 func (r *lassoRun) minimiseEBIC(ctx context.Context, c *lassoChoice) error {
-	problem, n, hierarchical := c.problem, float64(r.full.Len()), r.full.Hierarchical()
+	problem, n, hierarchical := c.problem, float64(r.full.Observations()), r.full.Hierarchical()
 	candidates, logN, gamma := float64(len(problem.Groups)), math.Log(n), 0.0
 	if candidates*candidates > n {
 		gamma = 1 - logN/(2*math.Log(candidates))
@@ -120,7 +120,7 @@ func (r *lassoRun) minimiseEBIC(ctx context.Context, c *lassoChoice) error {
 
 // mostColumns bounds a tuned model, since every criterion favours one that nearly
 // interpolates. The candidates may take half of the rows that the kept terms leave.
-func (r *lassoRun) mostColumns() int { return (r.full.Len() + r.full.Width(r.keep)) / 2 }
+func (r *lassoRun) mostColumns() int { return (r.full.Observations() + r.full.Width(r.keep)) / 2 }
 
 // withMargins returns the support with the terms that it relies on.
 func (r *lassoRun) withMargins(problem *lasso.Standard, s lasso.Support) lasso.Support {

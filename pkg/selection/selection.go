@@ -97,7 +97,7 @@ func (s *Selection) pathTable() render.Table {
 			number = strconv.Itoa(i + 1)
 		}
 		table.Rows = append(table.Rows, []string{
-			number, step.Action, t.Term, strconv.Itoa(int(t.DF1)), strconv.FormatFloat(t.DF2, 'f', 1, 64), render.Number(t.F), render.P(t.P),
+			number, step.Action, t.Term, strconv.Itoa(int(t.DF1)), render.DF(t.DF2), render.Number(t.F), render.P(t.P),
 		})
 	}
 	return table

@@ -39,6 +39,9 @@ func (r Stages) check() error {
 
 // Select runs both stages.
 func (r Stages) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	if isGeneralised(model) {
+		return onApproximation(ctx, r, model)
+	}
 	m := (*linear.Model)(model)
 	if !m.Valid() {
 		return nil, linear.ErrNoModel

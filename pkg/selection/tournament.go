@@ -58,6 +58,9 @@ func (r Tournament) check() error {
 
 // Select runs every round, and the final.
 func (r Tournament) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	if isGeneralised(model) {
+		return onApproximation(ctx, r, model)
+	}
 	m := (*linear.Model)(model)
 	if !m.Valid() {
 		return nil, linear.ErrNoModel

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/postsel-go/postsel/internal/model/family"
 	"github.com/postsel-go/postsel/internal/model/formula"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
@@ -18,8 +19,10 @@ type Design struct {
 	Formula *formula.Formula
 	Data    *frame.Frame
 	// Rows are the rows of Data that the model uses.
-	Rows []int
-	// Y is the response. Offset and Weights are nil if there are none.
+	Rows   []int
+	Family family.Family
+	// Y is the response. Offset and Weights are nil if there are none. A binomial
+	// response is a proportion, and its Weights are the trials.
 	Y, Offset, Weights []float64
 	// Known is true if the residual variances are known to be one over the weights.
 	Known bool
@@ -45,6 +48,8 @@ type Design struct {
 type Options struct {
 	ML                                  bool
 	Weights, KnownVariances, VarianceBy string
+	Family, Link                        string
+	Quadrature                          int
 }
 
 // New reads a formula against the given ascending rows of a table, or against all
@@ -58,7 +63,10 @@ func New(data *frame.Frame, rows []int, source string, options Options) (*Design
 	if d.Known = options.KnownVariances != ""; d.Known && options.Weights+options.VarianceBy != "" {
 		return nil, nil, errors.New("with KnownVariances the residual variances are settled, so leave out Weights and VarianceBy")
 	}
-	var err error
+	err := d.readFamily()
+	if err != nil {
+		return nil, nil, err
+	}
 	weights := options.Weights + options.KnownVariances
 	if weights != "" {
 		if weights, err = d.resolve(weights); err != nil {
@@ -77,7 +85,7 @@ func New(data *frame.Frame, rows []int, source string, options Options) (*Design
 	}
 	v := &Values{design: d, data: data, Rows: rows, learning: true}
 	for _, step := range []func(*Values) error{
-		func(v *Values) error { return d.chooseRows(v, weights, strata) }, d.readResponse, d.codeFixed, d.codeRandom,
+		func(v *Values) error { return d.chooseRows(v, weights, strata) }, d.readResponse, d.codeFixed, d.codeGroups, d.checkFamily,
 	} {
 		if err := step(v); err != nil {
 			return nil, nil, err
@@ -176,12 +184,19 @@ func (d *Design) readWeights(v *Values, weight *formula.Expr) error {
 }
 
 func (d *Design) readResponse(v *Values) (err error) {
+	if d.Generalised() || isCbind(d.Formula.Response) {
+		return d.readOutcomes(v)
+	}
 	if d.Y, err = v.finiteNumbers(d.Formula.Response); err != nil {
+		if levels, _, failure := v.factor(d.Formula.Response); failure == nil && len(levels) == 2 && v.isFactor(d.Formula.Response) {
+			return fmt.Errorf("the response %s is text with two levels; for a logistic model, use %s", d.Formula.Response, AskFamily(family.Logit))
+		}
 		return fmt.Errorf("the response: %w", err)
 	}
 	if twoValued(d.Y) {
 		d.Notes = append(d.Notes, twoValuedResponse.New("The response %s takes only two values. The model is linear with normal errors, "+
-			"not logistic, so its tests and intervals are rough at best.", d.Formula.Response))
+			"not logistic, so its tests and intervals are rough at best.", d.Formula.Response).
+			Advise(`For a logistic model, use lmm.Options{Family: "binomial"}.`, "For a logistic model, use --family binomial."))
 	}
 	d.Offset, err = v.Offset()
 	return err

@@ -11,7 +11,7 @@ var (
 	twoValuedResponse = note.Declare(note.Kind{
 		Name: "two-valued-response", Validity: true,
 		Meaning: "The fit is a linear model of a probability, whose errors are not normal.",
-		Remedy:  "Use a tool that fits logistic models.",
+		Remedy:  "Use the binomial family.",
 	})
 	groupsAlike = note.Declare(note.Kind{
 		Name:    "groups-alike",

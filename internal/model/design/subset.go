@@ -19,7 +19,7 @@ func (d *Design) Subset(rows []int, terms []Term) (*Design, *Values, error) {
 			groups[r.Group] = r.subset(rows)
 		}
 		out.Random[i].Group = groups[r.Group]
-		if err := groups[r.Group].check("the random term of "+r.Factor, len(r.Effects), len(r.Effects), d.Known); err != nil {
+		if err := groups[r.Group].check("the random term of "+r.Factor, len(r.Effects), len(r.Effects), d.scaleKnown()); err != nil {
 			return nil, nil, err
 		}
 	}

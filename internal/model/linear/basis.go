@@ -44,9 +44,13 @@ type basis struct {
 	stride int
 	notes  []note.Note
 	// family holds the bases of the variants of this one.
-	family *family
-	// unweighted is the basis that this one is a copy of, with estimated weights.
+	family *variants
+	// unweighted is the basis that this one is a copy of, with estimated weights or another covariance.
 	unweighted *basis
+	// blocks holds the random terms of a generalised model, whose gram has none.
+	blocks []mixed.Block
+	// approximation is set if the rows are pseudo-rows that stand for an estimate.
+	approximation *approximation
 }
 
 type column struct {
@@ -60,7 +64,7 @@ type column struct {
 
 func newBasis(d *design.Design, values *design.Values) (*basis, error) {
 	b := &basis{design: d}
-	b.family = &family{root: b}
+	b.family = &variants{root: b}
 	if d.Formula.Fixed.Intercept {
 		b.stride++
 	}
@@ -134,9 +138,17 @@ func (b *basis) startGram(values *design.Values) (err error) {
 			smooths = append(smooths, s)
 		}
 	}
+	if d.Generalised() {
+		b.blocks, blocks = blocks, nil
+	}
 	b.gram, err = mixed.NewGram(len(d.Rows), d.Weights, blocks, b.stride, smooths...)
+	return b.explainRedundant(err)
+}
+
+// explainRedundant names the effect of a RedundantEffectError, and returns any other error as it is.
+func (b *basis) explainRedundant(err error) error {
 	if redundant, ok := errors.AsType[*mixed.RedundantEffectError](err); ok {
-		r := d.Random[redundant.Block]
+		r := b.design.Random[redundant.Block]
 		return fmt.Errorf("the random slope of %s by %s is constant, or collinear with the effects before it; remove it from the random term",
 			r.Effects[redundant.Effect].Name, r.Factor)
 	}

@@ -1,12 +1,15 @@
 package linear
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
+	"github.com/postsel-go/postsel/internal/model/glmm"
 	"github.com/postsel-go/postsel/internal/model/mixed"
 	"github.com/postsel-go/postsel/internal/report/note"
 )
@@ -26,6 +29,10 @@ type solved struct {
 	system func() *mixed.System
 	// strata is set if the residual variances differ between groups of rows.
 	strata *stratified
+	// generalised is set for a binary or count response, and system is then nil.
+	generalised *glmm.Solution
+	// pseudo is the fit of an approximation that this one restates, and restated the fit that was approximated.
+	pseudo, restated *Fit
 	// place gives each column of the basis its index in Beta, or -1.
 	place []int
 	// tests holds the costly part of each term's test, once it is asked for.
@@ -49,7 +56,9 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 	}
 	s := &solved{spec: spec, place: make([]int, len(m.basis.columns)), tests: make([]atomic.Pointer[termTest], len(m.terms))}
 	gram := m.response.gram
-	if m.basis.design.Strata == nil {
+	if m.Generalised() {
+		err = m.fitGeneralised(ctx, s)
+	} else if m.basis.design.Strata == nil {
 		s.Solution, err = gram.Fit(ctx, &s.spec)
 	} else if s.strata, err = m.fitStrata(ctx, &s.spec); err == nil {
 		s.Solution, gram = s.strata.Solution, s.strata.Gram
@@ -66,7 +75,9 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 	for i, j := range spec.Columns {
 		s.place[j] = i
 	}
-	s.system = sync.OnceValue(func() *mixed.System { return gram.System(&s.spec, s.Theta) })
+	if !m.Generalised() {
+		s.system = sync.OnceValue(func() *mixed.System { return gram.System(&s.spec, s.Theta) })
+	}
 	m.shifts.remember(m, s)
 	return s.of(m), nil
 }
@@ -79,8 +90,11 @@ func (f *Fit) Model() *Model { return f.model }
 
 // Criterion returns −2 × the log-likelihood, or the restricted one for X in its own units.
 func (f *Fit) Criterion() float64 {
+	if f.model.Approximation() && f.model.Known() {
+		return f.approximateCriterion()
+	}
 	criterion := f.solved.Criterion
-	if !f.model.ml {
+	if !f.solved.spec.ML {
 		for _, j := range f.solved.spec.Columns {
 			criterion += 2 * math.Log(f.model.basis.columns[j].scale)
 		}
@@ -95,7 +109,15 @@ func (f *Fit) Sigma() float64 { return math.Sqrt(f.solved.Sigma2) }
 func (f *Fit) Singular() bool { return f.solved.Singular }
 
 // HatTrace returns the trace of the matrix that maps y to its fitted values.
-func (f *Fit) HatTrace() float64 { return f.solved.HatTrace }
+func (f *Fit) HatTrace() float64 {
+	if g := f.solved.generalised; g != nil {
+		if working, err := g.Working(); err == nil {
+			return working.HatTrace + float64(f.Coefficients()-cmp.Or(f.solved.restated, f).Coefficients())
+		}
+		return float64(f.Coefficients())
+	}
+	return f.solved.HatTrace
+}
 
 // Coefficients returns the number of fixed coefficients.
 func (f *Fit) Coefficients() int { return len(f.solved.Beta) }
@@ -103,7 +125,9 @@ func (f *Fit) Coefficients() int { return len(f.solved.Beta) }
 // Parameters counts the fixed coefficients and the variance parameters.
 func (f *Fit) Parameters() int {
 	count := len(f.solved.Beta) + f.solved.Free + f.solved.strata.parameters()
-	if !f.solved.spec.Known {
+	if a := f.model.basis.approximation; a != nil && a.source != nil {
+		count += a.source.solved.Free
+	} else if !f.solved.spec.Known && !f.model.Generalised() {
 		count++
 	}
 	return count
@@ -146,7 +170,7 @@ func (f *Fit) Covariance(a, b Contrast) float64 { return f.solved.Covariance(a, 
 
 // Notes holds the model's notes, and says if the fit is singular.
 func (f *Fit) Notes() []note.Note {
-	notes := append(f.model.Notes(), f.solved.strata.notes()...)
+	notes := slices.Concat(f.model.Notes(), f.solved.strata.notes(), f.generalisedNotes())
 	if f.Singular() {
 		notes = append(notes, singularFit.New("The fit is singular: a variance is estimated as zero, or a correlation as ±1. "+
 			"The data may not support all the random terms."))

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/model/mixed"
@@ -44,7 +45,7 @@ func build(data *frame.Frame, rows []int, formula string, options design.Options
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{basis: b, terms: allTerms(len(b.terms)), ml: options.ML}
+	m := &Model{basis: b, terms: allTerms(len(b.terms)), ml: options.ML && !d.Generalised()}
 	if m.response, err = b.newResponse(d.Y); err != nil {
 		return nil, err
 	}
@@ -57,8 +58,13 @@ func (m *Model) Valid() bool { return m != nil && m.basis != nil }
 // Design returns the recipe of the full model.
 func (m *Model) Design() *design.Design { return m.basis.design }
 
-// Len returns the number of rows.
-func (m *Model) Len() int { return len(m.basis.design.Rows) }
+// Len returns the number of rows, which is the length of the response.
+func (m *Model) Len() int {
+	if m.Approximation() {
+		return len(m.basis.gram.Column(0))
+	}
+	return len(m.basis.design.Rows)
+}
 
 // Label returns the data's label, such as "Simulated data".
 func (m *Model) Label() string { return m.basis.design.Data.Label() }
@@ -67,7 +73,13 @@ func (m *Model) Label() string { return m.basis.design.Data.Label() }
 func (m *Model) Notes() []note.Note { return slices.Concat(m.basis.design.Notes, m.basis.notes) }
 
 // Formula writes the model's formula, expanded.
-func (m *Model) Formula() string { return m.basis.design.Formula.With(m.Names(m.terms)) }
+func (m *Model) Formula() string {
+	formula := m.basis.design.Formula.With(m.Names(m.terms))
+	if m.OnlyEstimates() { // a Cox model has no intercept, and its formula does not say so
+		return strings.Replace(formula, "~ 0 + ", "~ ", 1)
+	}
+	return formula
+}
 
 // ML reports whether fits maximise the likelihood, not the restricted one.
 func (m *Model) ML() bool { return m.ml }
@@ -106,6 +118,9 @@ func (m *Model) CoefficientNames() []string {
 
 // Matrix returns the columns of X, in the data's own units.
 func (m *Model) Matrix() ([][]float64, error) {
+	if m.OnlyEstimates() {
+		return nil, ErrNoData
+	}
 	values, err := m.basis.design.Reread(m.Variables())
 	if err != nil {
 		return nil, err
@@ -120,8 +135,8 @@ func (m *Model) Matrix() ([][]float64, error) {
 // Spec states the model to the engine. The response's share in the model's own
 // columns only adds to β, so it is left out, and no sum of squares cancels.
 func (m *Model) Spec() (mixed.Spec, error) {
-	spec := mixed.Spec{Columns: m.columns(), ML: m.ml, Known: m.basis.design.Known}
-	if p := len(spec.Columns); p >= m.Len() {
+	spec := mixed.Spec{Columns: m.columns(), ML: m.ml || m.WaldTests(), Known: m.basis.design.Known}
+	if p := len(spec.Columns); p >= m.Len() && !(m.Generalised() && p == m.Len()) {
 		return spec, fmt.Errorf("%w: %d fixed-effect columns for %d rows; use fewer terms, or a rule that starts from a small model, such as forward selection",
 			ErrTooWide, p, m.Len())
 	}

@@ -19,6 +19,12 @@ func tQuantile(p, df float64) float64 {
 
 // FTail returns P(F > f), directly, so that it is accurate far out.
 func FTail(f, df1, df2 float64) float64 {
+	// Beyond 1e12 the F distribution is the chi-squared one, and the incomplete beta function loses its digits.
+	if df2 > 1e12 && df1 == 1 {
+		return math.Erfc(math.Sqrt(f / 2))
+	} else if df2 > 1e12 {
+		return mathext.GammaIncRegComp(df1/2, df1*f/2)
+	}
 	a, b, x := df2/2, df1/2, df2/(df2+df1*f)
 	if !(df1 == 1 && f > 9 && x > 0) {
 		return mathext.RegIncBeta(a, b, x)

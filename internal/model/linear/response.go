@@ -18,6 +18,9 @@ type response struct {
 }
 
 func (b *basis) newResponse(y []float64) (*response, error) {
+	if b.design.Generalised() {
+		return b.newOutcomes(y)
+	}
 	residual := slices.Clone(y)
 	dense.AddScaled(residual, -1, b.design.Offset)
 	if !slices.ContainsFunc(residual, func(v float64) bool { return v != residual[0] }) {
@@ -36,7 +39,7 @@ func (b *basis) newResponse(y []float64) (*response, error) {
 // of the columns that it took out. With too many columns it only centres.
 func (b *basis) regress(y []float64) []float64 {
 	shares := make([]float64, len(b.columns))
-	if b.design.Formula.Fixed.Intercept {
+	if b.design.Formula.Fixed.Intercept && b.approximation == nil {
 		shares[0] = floats.Sum(y) / float64(len(y))
 		floats.AddConst(-shares[0], y)
 	}

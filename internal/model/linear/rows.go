@@ -3,6 +3,7 @@ package linear
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/mixed"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
@@ -11,6 +12,9 @@ import (
 // Root returns a square matrix F, row-major, such that FF' is the covariance
 // of one group's effects in the design's i-th random block.
 func (f *Fit) Root(i int) []float64 {
+	if g := f.solved.generalised; g != nil {
+		return slices.Clone(g.Roots[i])
+	}
 	root := f.model.basis.gram.Root(i, f.solved.Theta)
 	for j := range root {
 		root[j] *= f.Sigma()
@@ -20,6 +24,9 @@ func (f *Fit) Root(i int) []float64 {
 
 // Effects predicts the random effects of each of the design's blocks.
 func (f *Fit) Effects() []mixed.Effects {
+	if g := f.solved.generalised; g != nil {
+		return g.Effects
+	}
 	return f.model.response.gram.Effects(&f.solved.spec, f.solved.Solution)
 }
 
@@ -38,8 +45,11 @@ func (f *Fit) Marginal() []float64 {
 	return mean
 }
 
-// Fitted returns offset + Xβ + Zb.
+// Fitted returns offset + Xβ + Zb, on the response's scale.
 func (f *Fit) Fitted() []float64 {
+	if g := f.solved.generalised; g != nil {
+		return f.model.Mean(slices.Clone(g.Eta))
+	}
 	fitted := f.Marginal()
 	for i, effects := range f.Effects() {
 		f.model.basis.gram.AddEffects(fitted, i, effects.Mode)
@@ -49,6 +59,9 @@ func (f *Fit) Fitted() []float64 {
 
 // ScaledResiduals returns the residuals over the standard deviations of the rows' errors.
 func (f *Fit) ScaledResiduals() []float64 {
+	if f.model.Generalised() {
+		return f.pearsonResiduals()
+	}
 	scaled, weights, sigma := f.model.Response(), f.model.basis.design.Weights, f.Sigma()
 	for i, fitted := range f.Fitted() {
 		if scaled[i] = (scaled[i] - fitted) / sigma; weights != nil {

@@ -93,6 +93,14 @@ func (f *Fit) StratumSigmas() (sigmas []float64) {
 // degrees of freedom and causes the share sᵢ of the variance, and S and ν are
 // the sums. Without random effects this gives Welch's formula.
 func (f *Fit) df(k Contrast) float64 {
+	switch {
+	case f.solved.pseudo != nil:
+		return f.solved.pseudo.workingDF(k)
+	case f.model.Generalised():
+		return math.Inf(1)
+	case f.model.WaldTests():
+		return f.workingDF(k)
+	}
 	df, strata := f.solved.DF(k), f.solved.strata
 	if strata == nil {
 		return df

@@ -206,7 +206,10 @@ func (m *Model) Width(set TermSet) int {
 }
 
 // HasSpareRows reports whether the model leaves at least half of its rows to estimate the variances.
-func (m *Model) HasSpareRows() bool { return 2*m.Width(m.terms) <= m.Len() }
+// An approximation with a known covariance has none to estimate.
+func (m *Model) HasSpareRows() bool {
+	return 2*m.Width(m.terms) <= m.Len() || m.Approximation() && m.Known()
+}
 
 // Hierarchical reports whether some term relies on another.
 func (m *Model) Hierarchical() bool {

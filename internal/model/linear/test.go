@@ -74,7 +74,9 @@ func (f *Fit) Weakest(terms []int) (weakest int, test Test) {
 		if t.Err != nil {
 			return term, t
 		}
-		if t.DF1 == 1 && t.DF2 >= 1 { // P holds the lower bound for now
+		if t.DF1 == 1 && math.IsInf(t.DF2, 1) {
+			t.P, bound = t.F, min(bound, t.F)
+		} else if t.DF1 == 1 && t.DF2 >= 1 { // P holds the lower bound for now
 			size := math.Log1p(t.F / t.DF2)
 			t.P, bound = (t.DF2-0.5)*size, min(bound, t.DF2*size)
 		}
@@ -106,7 +108,11 @@ func (f *Fit) statistic(term int) Test {
 		var room [4]mixed.Part
 		k := f.coefficient(room[:0], f.solved.place[t.columns[0]])
 		estimate := f.Estimate(k)
-		return Test{F: estimate * estimate / f.Covariance(k, k), DF1: 1, DF2: f.solved.DF(k)}
+		test := Test{F: estimate * estimate / f.Covariance(k, k), DF1: 1, DF2: math.Inf(1)}
+		if !f.model.WaldTests() {
+			test.DF2 = f.solved.DF(k)
+		}
+		return test
 	}
 	known := f.solved.tests[term].Load()
 	if known == nil {
@@ -128,6 +134,9 @@ func (f *Fit) statistic(term int) Test {
 // squares to an F distribution (Fai and Cornelius 1996, as in Kuznetsova,
 // Brockhoff and Christensen, "lmerTest package", section 2.1).
 func (f *Fit) newTest(term int) *termTest {
+	if f.model.WaldTests() {
+		return f.waldTest(term)
+	}
 	columns := f.model.basis.terms[term].columns
 	t := &termTest{contrasts: make([]Contrast, len(columns))}
 	for i, j := range columns {

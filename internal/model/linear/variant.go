@@ -8,9 +8,9 @@ import (
 	"sync"
 )
 
-// family holds the cross-products of the variants of one model, so that a rule
+// variants holds the cross-products of the variants of one model, so that a rule
 // that is run again builds none twice.
-type family struct {
+type variants struct {
 	root  *basis
 	bases sync.Map // variantKey → func() (*variant, error)
 }
@@ -20,7 +20,7 @@ type variantKey struct {
 	rows    [sha256.Size]byte
 }
 
-// variant is a formula's place in a family: some of the root's terms, or cross-products of its own.
+// variant is a formula's place among the variants: some of the root's terms, or cross-products of its own.
 type variant struct {
 	basis *basis
 	terms TermSet
@@ -57,8 +57,13 @@ func (m *Model) VariantOn(formula string, rows []int) (*Model, error) {
 	return whole.as(v.basis, v.terms)
 }
 
-func (fam *family) build(source string, rows []int) (*variant, error) {
+func (fam *variants) build(source string, rows []int) (*variant, error) {
 	root, d := &Model{basis: fam.root, terms: allTerms(len(fam.root.terms))}, fam.root.design
+	if root.OnlyEstimates() {
+		return nil, fmt.Errorf("the candidate %s is a formula, which needs data; with estimates alone, compare all subsets or nested models", source)
+	} else if root.Approximation() {
+		root.terms = fam.root.approximation.source.model.terms
+	}
 	f, err := d.Parse(source)
 	if err != nil {
 		return nil, err
@@ -74,6 +79,10 @@ func (fam *family) build(source string, rows []int) (*variant, error) {
 		if set, ok := root.holds(names); ok {
 			return &variant{fam.root, set}, nil
 		}
+	}
+	if root.Approximation() {
+		return nil, fmt.Errorf("the candidate %s must have the full model's random terms and some of its fixed terms, "+
+			"since the choice is made on that model's estimate; add its terms to the full model", source)
 	}
 	m, err := build(d.Data, rows, source, d.Options)
 	if err != nil {

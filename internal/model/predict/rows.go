@@ -14,11 +14,14 @@ import (
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
-// Rows returns the mean of each row of data, NaN where a covariate is
+// Rows returns the linear predictor of each row of data, NaN where a covariate is
 // missing, and notes on those rows and on new groups.
 func Rows(f *linear.Fit, data *frame.Frame, random bool) (all []float64, notes []note.Note, err error) {
 	if data == nil {
 		return nil, nil, errors.New("there is no table to predict; check the error from the step that made it")
+	}
+	if f.Model().OnlyEstimates() {
+		return nil, nil, linear.ErrNoData
 	}
 	values, missing, err := f.Model().Design().Read(data, f.Model().Variables(), random)
 	if err != nil {

@@ -57,6 +57,9 @@ func (w *Writer) References() []string {
 
 // Size describes a model's rows and groups, as in "150 observations in 30 groups (school)".
 func Size(m *linear.Model) string {
+	if m.OnlyEstimates() {
+		return render.Count(m.Design().Data.Len(), "estimate") + " with their covariance matrix"
+	}
 	var groups []string
 	for _, r := range m.Design().Random {
 		if r.Name == r.Factor {
@@ -72,7 +75,7 @@ func Size(m *linear.Model) string {
 // Data says what was analysed. It has the label, so that no copy of the text lacks it.
 func (w *Writer) Data(m *linear.Model) {
 	text := "We analysed " + Size(m)
-	if left := m.Design().Data.Len() - m.Len(); left > 0 {
+	if left := m.Design().Data.Len() - m.Len(); left > 0 && !m.OnlyEstimates() {
 		text += ", after leaving out " + render.Count(left, "incomplete row")
 	}
 	if m.Label() != "" {
@@ -83,6 +86,10 @@ func (w *Writer) Data(m *linear.Model) {
 
 // Model states a model with all its candidates.
 func (w *Writer) Model(m *linear.Model) {
+	if m.Generalised() || m.OnlyEstimates() {
+		w.approximated(m)
+		return
+	}
 	kind, options := "linear", m.Design().Options
 	if len(m.Smooths()) > 0 {
 		kind = "additive"
