@@ -62,6 +62,11 @@ func (r *run) command(line string) error {
 		fmt.Println(strings.Join(importable(), "\n"))
 	case name == "%cd":
 		return changeFolder(strings.Trim(argument, ` "'`))
+	case name == "%go111module":
+		// In gophernotes it says how imports are fetched. Here none are.
+		if setting := strings.TrimSpace(argument); setting != "on" && setting != "off" {
+			return errors.New("%go111module takes on or off; neither has an effect, because all packages are compiled in")
+		}
 	default:
 		return fmt.Errorf("%s is not a command; %%help lists them", name)
 	}

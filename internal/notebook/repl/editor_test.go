@@ -19,7 +19,7 @@ func TestComplete(t *testing.T) {
 		"matr|":                                 "matrix",
 		"x := grö| + 1":                         "größe",
 		"größe.|":                               "east norm north",
-		"nb.C|":                                 "Check Context",
+		"nb.C|":                                 "Check Context Controls",
 		"strings.toup|":                         "ToUpper ToUpperSpecial",
 		"f(1, matrix.T().Di|":                   "Dims",
 		"fresh := point{}\nfresh.e|":            "east",

@@ -42,7 +42,8 @@ func locatedError(kind string, src *source, at token.Position, message string) *
 
 func syntaxError(src *source, at token.Position, message string) *Error {
 	e := locatedError(compileError, src, at, message)
-	if hint := commonHint(message, src.line(at.Line)); hint != "" {
+	declared := func(name string) bool { return strings.Contains(src.code, "func "+name+"(") }
+	if hint := cmp.Or(callHint(src.line(at.Line), declared), commonHint(message, src.line(at.Line))); hint != "" {
 		e.Details = append(e.Details, "Hint: "+hint)
 	}
 	return e
@@ -130,12 +131,7 @@ func describe(cause any) (kind, message string) {
 	if cause == errInterrupted { //nolint:errorlint // the very value, and a cause need not be an error
 		return "Interrupted", "the cell was stopped; the notebook's variables are kept"
 	}
-	message = fmt.Sprint(cause)
-	// ixgo assigns and calls through reflect, and so reports nil in its terms.
-	if strings.Contains(message, "reflect") && (strings.Contains(message, "zero Value") || strings.Contains(message, "nil function")) {
-		message = "runtime error: invalid memory address or nil pointer dereference"
-	}
-	return "Panic", strings.Replace(message, "runtime error: runtime error:", "runtime error:", 1)
+	return "Panic", inGoWords(fmt.Sprint(cause))
 }
 
 // explain turns a run's failure, if any, into an error that shows the lines at fault.

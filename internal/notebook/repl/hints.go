@@ -1,6 +1,7 @@
 package repl
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/types"
@@ -18,6 +19,10 @@ import (
 // has a pattern for the message and one for the line of code.
 var commonHints = []struct{ message, line, hint string }{
 	{`illegal rune literal|more than one character`, ``, `text goes between double quotes: "like this"`},
+	{`unknown escape sequence|in escape sequence|escape sequence is invalid`, ``,
+		"in double quotes a backslash starts an escape; write a path with slashes, \"C:/Users/me/a.csv\", or in backticks, `C:\\Users\\me\\a.csv`"},
+	{``, `^\s*!\s*(pip3?|conda)\s`, `packages are compiled in, and %packages lists them; a shell command starts with $, not !`},
+	{`^undefined|expected|illegal|literal`, `^\s*![a-z]+(\s+[^\s&|=!]|\s*$)`, `a shell command starts with $, not !, as in: $ ls`},
 	{`U\+0023`, ``, `a comment starts with //`},
 	{`U\+0024`, ``, `fields and methods follow a dot, not a $`},
 	{`'~'|operator ~|use ~|missing ','`, `^[^"]*~`, `a formula is text: "y ~ x + (1 | id)"`},
@@ -37,13 +42,6 @@ var commonHints = []struct{ message, line, hint string }{
 	{`nil pointer dereference`, ``, `a value is nil; if it came with an error, check that first with nb.Check(err)`},
 }
 
-var fromR = map[string]string{
-	"TRUE": "write true", "FALSE": "write false", "NULL": "write nil", "NA": "a missing number is math.NaN()",
-	"c":       "a vector is a slice: []float64{1, 2, 3}",
-	"library": `load a package with import "path"; %packages lists them`,
-	"length":  "write len(x)", "cat": "write fmt.Println(x)", "paste": "join text with +, or with fmt.Sprint",
-}
-
 func commonHint(message, line string) string {
 	for _, h := range commonHints {
 		if regexp.MustCompile(h.message).MatchString(message) && regexp.MustCompile(h.line).MatchString(line) {
@@ -55,7 +53,15 @@ func commonHint(message, line string) string {
 
 // hint says how a problem may be put right, if that can be guessed.
 func (p *program) hint(c *checked, problem types.Error, line string) string {
-	if hint := commonHint(problem.Msg, line); hint != "" {
+	declared := func(name string) bool {
+		if inner := c.pkg.Scope().Innermost(problem.Pos); inner != nil {
+			_, object := inner.LookupParent(name, problem.Pos)
+			_, isPackage := object.(*types.PkgName) // plot(x) does not mean the package plot
+			return object != nil && !isPackage
+		}
+		return true
+	}
+	if hint := cmp.Or(callHint(line, declared), commonHint(problem.Msg, line)); hint != "" {
 		return hint
 	}
 	if !strings.Contains(problem.Msg, "undefined") && !strings.HasPrefix(problem.Msg, "unknown field") {

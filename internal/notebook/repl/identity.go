@@ -106,6 +106,10 @@ func newLoader(base ixgo.Loader) *loader {
 
 // LookupReflect implements ixgo.Loader.
 func (l *loader) LookupReflect(t types.Type) (reflect.Type, bool) {
+	// Inside a generic function ixgo would take error for a local type, and make another.
+	if t == types.Universe.Lookup("error").Type() {
+		return reflect.TypeFor[error](), true
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if rt, ok := l.Loader.LookupReflect(t); ok {

@@ -54,6 +54,8 @@ func (s *Session) draft(c *cell) (*program, *Error) {
 	}
 	p.notes = p.scope.declare(c)
 	p.stale = p.scope.dropStale()
+	p.orderVariables()
+	c.addEntryPoints()
 	return p, nil
 }
 
@@ -191,6 +193,10 @@ func (p *program) assemble() assembled {
 	body.WriteString("\n//line scaffold:1:1\n}\n" + helpers)
 
 	head := p.header(body.String(), reached)
+	if reached["min"] || reached["max"] {
+		head += minMaxImport
+		body.WriteString(minMax)
+	}
 	for i := range a.offsets {
 		a.offsets[i] += len(head)
 	}

@@ -73,6 +73,9 @@ func (p *program) rewrite(c *checked) {
 	for _, name := range c.pkg.Scope().Names() {
 		object := c.pkg.Scope().Lookup(name)
 		if named, ok := object.Type().(*types.Named); ok && named.Obj() == object && named.TypeParams() == nil {
+			if face, ok := named.Underlying().(*types.Interface); ok && !face.IsMethodSet() {
+				continue // a constraint has no values
+			}
 			pointer := &ast.UnaryExpr{Op: token.AND, X: &ast.CompositeLit{Type: &ast.ArrayType{Elt: ast.NewIdent(name)}}}
 			prepend(main.Body, runtimeCall("Keep", pointer))
 		}
@@ -99,9 +102,12 @@ func (r *rewriter) before(cursor *astutil.Cursor) bool {
 	case *ast.RangeStmt:
 		_, overChannel := r.info.TypeOf(n.X).Underlying().(*types.Chan)
 		r.leave[n] = !overChannel
+	case *ast.BinaryExpr:
+		r.mendComparison(n)
 	case *ast.GoStmt:
 		r.guardGo(n)
 	case *ast.CallExpr:
+		r.mendMinMax(n)
 		if f, ok := typeutil.Callee(r.info, n).(*types.Func); ok && startsGoroutine[f.FullName()] {
 			last := &n.Args[len(n.Args)-1]
 			*last = call(ast.NewIdent("_guard"), *last, r.place(n))
@@ -118,13 +124,46 @@ func (r *rewriter) isSlotPointer(name string) bool {
 // guardGo keeps the evaluation of the arguments in the goroutine that starts the other.
 func (r *rewriter) guardGo(s *ast.GoStmt) {
 	callee := typeutil.Callee(r.info, s.Call)
-	if _, isBuiltin := callee.(*types.Builtin); isBuiltin {
-		s.Call = call(closure(&ast.ExprStmt{X: s.Call}))
-	} else if f, ok := callee.(*types.Func); ok && f.Signature().TypeParams() != nil {
-		// A generic function is a value only where its type is known.
-		s.Call = call(closure(&ast.ExprStmt{X: s.Call}))
+	_, isBuiltin := callee.(*types.Builtin)
+	// A builtin is no value, and a generic function is one only where its type is known.
+	if f, ok := callee.(*types.Func); isBuiltin || ok && f.Signature().TypeParams() != nil {
+		steps := r.saveArguments(s.Call)
+		steps = append(steps, &ast.ReturnStmt{Results: []ast.Expr{closure(&ast.ExprStmt{X: s.Call})}})
+		prepare := closure(steps...)
+		prepare.Type.Results = &ast.FieldList{List: []*ast.Field{{Type: closure().Type}}}
+		s.Call = call(call(prepare))
 	}
 	s.Call.Fun = call(ast.NewIdent("_guard"), s.Call.Fun, r.place(s))
+}
+
+// saveArguments moves a call's arguments into variables, and returns the
+// statements that set them. Constants and functions stay, as their types depend on the call.
+func (r *rewriter) saveArguments(c *ast.CallExpr) (steps []ast.Stmt) {
+	var args []ast.Expr
+	for _, arg := range c.Args {
+		tv := r.info.Types[arg]
+		if _, isFunc := typeutil.Callee(r.info, call(arg)).(*types.Func); tv.Value != nil || tv.IsNil() || isFunc && !r.isMethodValue(arg) {
+			args = append(args, arg)
+			continue
+		}
+		count := 1
+		if tuple, ok := tv.Type.(*types.Tuple); ok {
+			count = tuple.Len()
+		}
+		save := &ast.AssignStmt{Tok: token.DEFINE, Rhs: []ast.Expr{arg}}
+		for range count {
+			name := "_argument" + strconv.Itoa(len(args))
+			save.Lhs, args = append(save.Lhs, ast.NewIdent(name)), append(args, ast.NewIdent(name))
+		}
+		steps = append(steps, save)
+	}
+	c.Args = args
+	return steps
+}
+
+func (r *rewriter) isMethodValue(e ast.Expr) bool {
+	selector, ok := ast.Unparen(e).(*ast.SelectorExpr)
+	return ok && r.info.Selections[selector] != nil
 }
 
 func (r *rewriter) after(cursor *astutil.Cursor) bool {
@@ -141,6 +180,12 @@ func (r *rewriter) after(cursor *astutil.Cursor) bool {
 		}
 	case *ast.FuncLit:
 		r.enter(n.Body)
+	case *ast.CallExpr:
+		cursor.Replace(r.mendPanics(n, cursor.Parent()))
+	case *ast.TypeAssertExpr:
+		r.mendAssertion(n)
+	case *ast.TypeSwitchStmt:
+		cursor.Replace(r.mendTypeSwitch(n))
 	case *ast.ForStmt:
 		prepend(n.Body, runtimeCall("Tick"))
 	case *ast.RangeStmt:
@@ -155,7 +200,10 @@ func (r *rewriter) after(cursor *astutil.Cursor) bool {
 	case *ast.UnaryExpr:
 		if n.Op == token.ARROW && !r.leave[n] {
 			helper := "_receive"
-			if _, commaOK := r.info.TypeOf(n).(*types.Tuple); commaOK {
+			if tuple, commaOK := r.info.TypeOf(n).(*types.Tuple); commaOK {
+				if _, named := types.Unalias(tuple.At(1).Type()).(*types.Named); named {
+					break // the helper's bool cannot be assigned to it
+				}
 				helper = "_receiveOK"
 			}
 			cursor.Replace(call(ast.NewIdent(helper), n.X))
@@ -224,7 +272,7 @@ func call(f ast.Expr, args ...ast.Expr) *ast.CallExpr { return &ast.CallExpr{Fun
 
 func block(list ...ast.Stmt) *ast.BlockStmt { return &ast.BlockStmt{List: list} }
 
-func closure(list ...ast.Stmt) ast.Expr {
+func closure(list ...ast.Stmt) *ast.FuncLit {
 	return &ast.FuncLit{Type: &ast.FuncType{Params: &ast.FieldList{}}, Body: block(list...)}
 }
 

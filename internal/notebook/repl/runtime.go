@@ -36,7 +36,9 @@ func init() {
 	for name, f := range map[string]any{
 		"At": at, "Bind": bind, "Tick": tick, "Enter": enter, "Halt": halt, "Stopped": stopped, "Guard": guard,
 		"Show": show, "Result": result, "ResultOrError": resultOrError, "Unchecked": unchecked,
-		"Command": command, "OnlyError": onlyError, "Keep": func(...any) {},
+		"Command": command, "OnlyError": onlyError,
+		"Signbit": signbit, "NonNil": nonNil, "Recovered": recovered,
+		"HasType": hasType, "IfType": ifType, "MustType": mustType, "Equal": convertedEqual, "Keep": func(...any) {},
 	} {
 		funcs[name] = reflect.ValueOf(f)
 	}

@@ -18,6 +18,7 @@ type cell struct {
 	decls      []*decl
 	statements []statement
 	free       []string // the names that the statements do not declare
+	isProgram  bool     // it has a package clause
 	quiet      bool     // it ends with a semicolon
 }
 
@@ -51,7 +52,7 @@ func split(src *source) (*cell, *Error) {
 	if failure := c.balanced(tokens); failure != nil {
 		return nil, failure
 	}
-	rest, isProgram := []byte(c.code), false
+	rest := []byte(c.code)
 	for i := 0; i < len(tokens); i++ {
 		first := i
 		for i < len(tokens)-1 && (tokens[i].tok != token.SEMICOLON || tokens[i].depth > 0) {
@@ -65,7 +66,7 @@ func split(src *source) (*cell, *Error) {
 			end = tokens[i].offset
 		}
 		if tokens[first].tok == token.PACKAGE {
-			isProgram = true
+			c.isProgram = true
 		} else if failure := c.addDeclaration(start, end); failure != nil {
 			return nil, failure
 		}
@@ -78,11 +79,6 @@ func split(src *source) (*cell, *Error) {
 	c.quiet = len(tokens) > 0 && tokens[len(tokens)-1].text == ";"
 	if failure := c.addStatements(string(rest)); failure != nil {
 		return nil, failure
-	}
-	for _, d := range c.decls {
-		if _, isMain := d.names["main"]; isProgram && isMain {
-			c.statements = append(c.statements, statement{at: d.at, text: "main()"})
-		}
 	}
 	return c, nil
 }
