@@ -207,8 +207,14 @@ func (g *Gram) gather(out []float64, layer int, spec *Spec) {
 	last := out[p*(p+1) : (p+1)*(p+1)]
 	clear(last)
 	for r, i := range spec.Columns {
-		for c, j := range spec.Columns[:r+1] {
-			out[r*(p+1)+c] = g.at(layer, i, j)
+		earlier := g.columns[i].products[layer*(i+1):][:i+1]
+		row := out[r*(p+1):][:r+1]
+		for c, j := range spec.Columns[:len(row)] {
+			if uint(j) < uint(len(earlier)) { // the one comparison also checks the bounds
+				row[c] = earlier[j]
+			} else {
+				row[c] = g.at(layer, i, j)
+			}
 		}
 		for _, part := range spec.Response {
 			last[r] += part.Weight * g.at(layer, i, part.Column)

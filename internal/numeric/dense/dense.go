@@ -26,7 +26,7 @@ func Dot(a, b []float64) float64 {
 func AddScaled(y []float64, scale float64, x []float64) {
 	y = y[:len(x)]
 	if len(x) >= vectorFrom {
-		floats.AddScaled(y, scale, x)
+		addScaledLong(y, scale, x)
 		return
 	}
 	for i, v := range x {
