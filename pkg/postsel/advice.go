@@ -74,6 +74,9 @@ func Advise(model *lmm.Model, options AdviceOptions) (*Advice, error) {
 	if candidates > 0 {
 		a.noteSmall(m)
 	}
+	if !m.OnlyEstimates() {
+		a.noteRepeatedID(m.Design())
+	}
 	a.Notes = note.Strings(a.notes)
 	return a, nil
 }
