@@ -1,5 +1,6 @@
 # Writes the data sets that ship. Run it in this folder: Rscript export.R
-# It needs the R packages nlme, HSAUR3 and mlmRev (Debian: r-cran-nlme, r-cran-hsaur3, r-cran-mlmrev).
+# It needs the R packages nlme, HSAUR3, mlmRev and clubSandwich
+# (Debian: r-cran-nlme, r-cran-hsaur3, r-cran-mlmrev, r-cran-clubsandwich).
 
 save_csv <- function(x, file) write.csv(x, file, row.names = FALSE, quote = FALSE)
 number <- function(x) as.numeric(as.character(x))
@@ -20,3 +21,15 @@ data("clouds", package = "HSAUR3")
 save_csv(clouds, "clouds.csv")
 
 save_csv(transform(mlmRev::guImmun, ord = factor(ord, labels = c("1", "2-3", "4-6", "7+"))), "guimmun.csv")
+
+# The cohort of 2001 is the one that was offered the awards. That of 2000 gives each school its baseline.
+trial <- clubSandwich::AchievementAwardsRCT
+before <- trial[trial$year == "2000", ]
+baseline <- tapply(before$Bagrut_status, before$school_id, mean)
+awards <- with(trial[trial$year == "2001", ], data.frame(
+  school = school_id, school_type = school_type, pair = pair, arm = ifelse(treated == 1, "incentive", "control"),
+  school_rate = round(as.vector(baseline[as.character(school_id)]), 3), school_size = ave(school_id, school_id, FUN = length),
+  sex = tolower(sex), siblings = siblings, immigrant = immigrant, father_ed = father_ed, mother_ed = mother_ed,
+  earlier_score = round(lagscore, 2), units = awarded, bagrut = Bagrut_status
+))
+save_csv(awards[order(awards$school), ], "awards.csv")

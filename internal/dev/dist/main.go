@@ -114,7 +114,11 @@ func copyManual(dir, root string) error {
 	if err := os.CopyFS(filepath.Join(dir, "docs"), os.DirFS(filepath.Join(root, "docs"))); err != nil {
 		return err
 	}
-	for _, name := range []string{"LICENSE", "README.md", "data/README.md", "data/COPYING", "data/export.R", "data/bdf.csv", "data/clouds.csv"} {
+	tables, err := fs.Glob(os.DirFS(root), "data/*.csv")
+	if err != nil {
+		return err
+	}
+	for _, name := range append([]string{"LICENSE", "README.md", "data/README.md", "data/COPYING", "data/export.R"}, tables...) {
 		if err := copyFile(filepath.Join(dir, name), filepath.Join(root, name)); err != nil {
 			return err
 		}
