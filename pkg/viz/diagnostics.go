@@ -3,6 +3,7 @@ package viz
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -17,12 +18,26 @@ import (
 // effect. Residuals are scaled by their standard deviation in the model, which
 // allows for weights. Above 3,000 points a panel shows a sample that keeps the
 // extremes, and says so.
+//
+// For a binary or count response the residuals are Fit.QuantileResiduals, turned
+// into normal quantiles, and are drawn against the prediction without the random effects.
 func Diagnostics(fit *lmm.Fit) *Figure {
 	inner := (*linear.Fit)(fit)
 	if !inner.Valid() {
 		return failed("there is no fit to draw; make one with Model.Fit, and check its error")
 	}
-	fitted, residuals := inner.Fitted(), inner.ScaledResiduals()
+	if inner = inner.Exact(); inner.Model().OnlyEstimates() {
+		return failed("%v", linear.ErrNoData)
+	}
+	fitted, residuals, xLabel, name := inner.Fitted(), inner.ScaledResiduals(), "Fitted value", "Scaled residual"
+	generalised := inner.Model().Generalised()
+	if generalised {
+		fitted, residuals = inner.Marginal(), fit.QuantileResiduals(0)
+		xLabel, name = "Fixed part, on the "+inner.Model().Design().Family.Link()+" scale", "Quantile residual"
+		for i, rank := range residuals {
+			residuals[i] = distuv.UnitNormal.Quantile(rank)
+		}
+	}
 	if !finite(fitted...) || !finite(residuals...) {
 		return failed("the fit has no finite scaled residuals; see whether the model reproduces the response exactly")
 	}
@@ -33,7 +48,7 @@ func Diagnostics(fit *lmm.Fit) *Figure {
 	f.legend("expected under the model", expectedPen, keyLine)
 
 	against := func(title, yLabel string, height func(residual float64) float64) *panel {
-		p := f.newPanel("Fitted value", yLabel)
+		p := f.newPanel(xLabel, yLabel)
 		p.title = title
 		spots := make([]spot, len(fitted))
 		for i, x := range fitted {
@@ -46,9 +61,9 @@ func Diagnostics(fit *lmm.Fit) *Figure {
 		p.line(xs, ys, trend)
 		return p
 	}
-	against("Residuals against fitted values", "Scaled residual", func(r float64) float64 { return r }).hline(0, expectedPen)
-	against("Scale and location", "√|scaled residual|", func(r float64) float64 { return math.Sqrt(math.Abs(r)) }).y.include(0)
-	f.normalQuantiles("Normal Q-Q: residuals", "Scaled residual", residuals)
+	against("Residuals against fitted values", name, func(r float64) float64 { return r }).hline(0, expectedPen)
+	against("Scale and location", "√|"+strings.ToLower(name)+"|", func(r float64) float64 { return math.Sqrt(math.Abs(r)) }).y.include(0)
+	f.normalQuantiles("Normal Q-Q: residuals", name, residuals)
 
 	random := inner.Model().Design().Random
 	for i, effects := range inner.Effects() {
@@ -66,7 +81,9 @@ func Diagnostics(fit *lmm.Fit) *Figure {
 			}
 		}
 	}
-	if len(random) > 0 {
+	if generalised {
+		f.note("A residual is the row's rank among simulated responses, as a normal quantile. If the model is right they are standard normal.")
+	} else if len(random) > 0 {
 		f.note("Random effects are shrunk, so in small groups residuals tend to rise with fitted values.")
 	}
 	if len(fitted) > mostSpots {

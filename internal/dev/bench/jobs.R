@@ -7,9 +7,10 @@ if (job == "insteval") {
 }
 d <- read.csv(args[2], stringsAsFactors = TRUE)
 f <- as.formula(args[3])
-suppressMessages(library(switch(job, fit = "lme4", step = "lmerTest", smooth = "gamm4"), character.only = TRUE))
+suppressMessages(library(switch(job, fit = , binomial = , poisson = "lme4", step = "lmerTest", smooth = "gamm4"), character.only = TRUE))
 run <- switch(job,
   fit = function() REMLcrit(lmer(f, d)),
+  binomial = , poisson = function() -2 * as.numeric(logLik(suppressWarnings(glmer(f, d, job)))),
   step = function() REMLcrit(get_model(step(do.call(lmer, list(f, d)), reduce.random = FALSE))),
   smooth = function() sigma(gamm4(f, random = ~ (t | iso3), data = d)$mer))
 

@@ -31,7 +31,7 @@ func OfEstimates(table *frame.Frame, groups map[string][]string) (*Design, *Esti
 	if err != nil {
 		return nil, nil, err
 	}
-	d := &Design{Data: table, Notes: table.Warnings(), Formula: &formula.Formula{Response: &formula.Expr{Text: "estimate"}}}
+	d := &Design{Data: table, Formula: &formula.Formula{Response: &formula.Expr{Text: "estimate"}}}
 	if err := d.groupEstimates(names, groups); err != nil {
 		return nil, nil, err
 	}
