@@ -13,12 +13,18 @@ import (
 
 // stageFlags holds the steps that come before the rule of --select.
 type stageFlags struct {
-	screen float64
+	screen, alphaRandom float64
+	random              string
+	keepRandom          []string
 }
 
 func (f *stageFlags) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Float64Var(&f.screen, "screen", 0, "first test each term alone, and pass on those with at most this `p-value`")
+	addChoice(cmd, &f.random, "select-random", "first prune the random terms, by likelihood ratio or until the fit is not singular", "lrt", "singular")
+	flags.Lookup("select-random").NoOptDefVal = "lrt"
+	flags.Float64Var(&f.alphaRandom, "alpha-random", 0, "the `p-value` at which --select-random stops (0.1 by default)")
+	flags.StringArrayVar(&f.keepRandom, "keep-random", nil, "grouping `factors` whose last random effect --select-random leaves")
 }
 
 // before returns the rule with the steps that come before it.
@@ -28,6 +34,17 @@ func (f *stageFlags) before(rule selection.Rule, keep []string, given func(flag 
 			return nil, err
 		}
 		rule = selection.Stages{First: selection.Screen{Alpha: f.screen, Keep: keep}, Then: rule}
+	}
+	if given("alpha-random") {
+		if err := checkShare("alpha-random", f.alphaRandom, 0.1); err != nil {
+			return nil, err
+		}
+	}
+	if f.random != "" {
+		prune := selection.PruneRandom{Alpha: f.alphaRandom, Singular: f.random == "singular", Keep: splitTerms(f.keepRandom)}
+		rule = selection.Stages{First: prune, Then: rule}
+	} else if given("alpha-random") || given("keep-random") {
+		return nil, usagef("--alpha-random and --keep-random are options of --select-random; add that")
 	}
 	return rule, nil
 }

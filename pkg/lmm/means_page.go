@@ -54,7 +54,7 @@ func (m *Means) cells(row Mean) []string {
 	if m.table.By != "" {
 		cells = append(cells, row.By)
 	}
-	return append(cells, show(row.Estimate), show(row.SE), means.ShowDF(row.DF), show(row.Lower), show(row.Upper))
+	return append(cells, show(row.Estimate), show(row.SE), render.DF(row.DF), show(row.Lower), show(row.Upper))
 }
 
 func (m *Means) meansTable(caption string) render.Table {

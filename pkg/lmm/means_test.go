@@ -110,6 +110,14 @@ func TestMeansAverageASmoothOverTheData(t *testing.T) {
 	}
 }
 
+func TestAnExposureOfOneGivesTheRate(t *testing.T) {
+	fit := emmeansCase{File: "inputs/cbpp.csv", Formula: "incidence ~ factor(period) + offset(log(size)) + (1 | herd)", Options: lmm.Options{Family: "poisson"}}.fit(t)
+	got, err := fit.Means(t.Context(), lmm.MeansOptions{Of: "factor(period)", At: map[string][]float64{"size": {1}}})
+	if err != nil || testenv.Differs(got.Means[0].Estimate, fit.Coefficients()[0].Estimate, 1e-12) || !strings.Contains(got.String(), "rate ratio") {
+		t.Error(got, err)
+	}
+}
+
 func TestMeansSayWhatWasAveragedAndLeftOut(t *testing.T) {
 	cases := testenv.ReferenceJSON[[]emmeansCase](t, "means.json")
 	for i, wants := range map[int][]string{

@@ -64,7 +64,7 @@ type traits struct {
 	fitSmoothness bool
 	// addsG3 is true if a mixed parameter's limits allow for the estimated variances.
 	addsG3 bool
-	// fullModel is true if the result's Fit is the full model's.
+	// fullModel is true if the result's Fit has the full model's fixed or random terms, so that only its Selection has the choice.
 	fullModel bool
 	// splitsRows is true if the method needs the rows of a generalised model, and approximates each part of them itself.
 	splitsRows bool

@@ -13,7 +13,7 @@ import (
 // Gaussian approximation, and the result is then restated on the rows of the data.
 func (a Analysis) infer(ctx context.Context) (*Result, error) {
 	if !a.model().Generalised() {
-		return a.Method.infer(ctx, a)
+		return a.inferAfterPruning(ctx)
 	}
 	if !a.Method.traits().splitsRows {
 		approximation, err := a.model().Approximate(ctx)

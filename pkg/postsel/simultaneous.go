@@ -122,6 +122,9 @@ func keptBy(rule selection.Rule) []string {
 	case selection.ChangeInEstimate:
 		return append(slices.Clip(rule.Keep), rule.Treatment)
 	case selection.Stages:
+		if _, prunes := byvalue.Of(rule.First).(selection.PruneRandom); prunes {
+			return keptBy(rule.Then)
+		}
 		first := keptBy(rule.First)
 		return slices.DeleteFunc(slices.Clone(keptBy(rule.Then)), func(name string) bool { return linear.Match(name, first) < 0 })
 	}

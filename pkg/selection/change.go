@@ -40,6 +40,9 @@ func init() { rerun.Register(func(r ChangeInEstimate) rerun.Rule { return stepwi
 
 // Select runs the elimination.
 func (r ChangeInEstimate) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	if isGeneralised(model) {
+		return onApproximation(ctx, r, model)
+	}
 	return r.walk(ctx, model, nil)
 }
 

@@ -35,6 +35,9 @@ func init() { rerun.Register(func(r Screen) rerun.Rule { return stepwise(r.walk)
 
 // Select tests every term. The selection's Path has the tests.
 func (r Screen) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	if isGeneralised(model) {
+		return onApproximation(ctx, r, model)
+	}
 	return r.walk(ctx, model, nil)
 }
 

@@ -31,6 +31,8 @@ type Selection struct {
 
 	notes []note.Note
 	rule  string
+	// pruned is the rule's own selection, if Model has had its random terms restored.
+	pruned *Selection
 	// detail is what a rule that is not stepwise has to show.
 	detail interface{ tables() []render.Table }
 }

@@ -9,7 +9,7 @@ set.seed(1)
 # The rows in "without" are left out, which unbalances the data or empties a cell.
 one <- function(file, formula, of, by = NULL, slope = NULL, control.level = NULL, at = list(), without = function(d) FALSE,
                 fitOf = function(f, d) do.call(lmer, list(f, d, control = control)), df = "satterthwaite", options = NULL) {
-  d <- read.csv(file)
+  d <- read.csv(file, stringsAsFactors = TRUE)
   left <- which(without(d))
   d <- d[setdiff(seq_len(nrow(d)), left), ]
   d <- d[complete.cases(d[all.vars(as.formula(formula))]), ]
@@ -33,6 +33,9 @@ every <- function(k) function(d) seq_len(nrow(d)) %% k == 0
 cake <- "angle ~ recipe * factor(temperature) + (1 | recipe:replicate)"
 emptied <- function(d) every(11)(d) | d$recipe == "B" & d$temperature == 195
 bdf <- "../../data/bdf.csv"; ham <- "inputs/sensory/ham.csv"; carrots <- "inputs/sensory/carrots.csv"
+tight <- glmerControl(optimizer = "bobyqa", tolPwrss = 1e-11, optCtrl = list(maxfun = 1e5))
+generalised <- function(file, formula, family, ...)
+  one(file, formula, ..., options = list(family = family), fitOf = function(f, d) do.call(glmer, list(f, d, family, control = tight)))
 cases <- list(
   one("inputs/orthodont.csv", "distance ~ age * Sex + (age | Subject)", "Sex"),
   one("inputs/orthodont.csv", "distance ~ age * Sex + (age | Subject)", "Sex", slope = "age", without = every(7)),
@@ -49,6 +52,9 @@ cases <- list(
   one(carrots, "Preference ~ Age * sens2 + Homesize + Income + (1 + sens2 | Consumer)", "Age", control.level = "a2"),
   one(carrots, "Preference ~ Age * sens2 * Homesize + (1 + sens2 | Consumer)", "Age", "Homesize", slope = "sens2"),
   one("inputs/sensory/tvbo.csv", "Noise ~ TVset * Picture + (1 | Assessor) + (1 | Assessor:TVset)", "TVset", "Picture", without = every(9)),
-  one(bdf, "lang_post ~ scale(iq_verbal) + ses * minority + sex + (1 | school)", "minority")
+  one(bdf, "lang_post ~ scale(iq_verbal) + ses * minority + sex + (1 | school)", "minority"),
+  generalised("inputs/cbpp.csv", "cbind(incidence, size - incidence) ~ factor(period) + (1 | herd)", "binomial", "period"),
+  generalised("inputs/cbpp.csv", "incidence ~ factor(period) + offset(log(size)) + (1 | herd)", "poisson", "period", control.level = "1"),
+  generalised("inputs/contraception.csv", "use ~ age + urban * livch + (1 | district)", "binomial", "livch", "urban")
 )
 write_json(cases, "means.json", digits = 8, auto_unbox = TRUE, null = "null")

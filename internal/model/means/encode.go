@@ -2,7 +2,6 @@ package means
 
 import (
 	"math"
-	"strconv"
 
 	"github.com/postsel-go/postsel/internal/report/render"
 )
@@ -78,12 +77,4 @@ func (s Scale) Cells(contrast bool, estimate, lower, upper float64) []string {
 	}
 	show := func(x render.Float) string { return render.Beside(float64(x), float64(t.Estimate)) }
 	return []string{show(t.Estimate), show(t.Lower), show(t.Upper)}
-}
-
-// ShowDF shows degrees of freedom, which are infinite for a normal interval.
-func ShowDF(df float64) string {
-	if df >= 1e6 {
-		return "Inf"
-	}
-	return strconv.FormatFloat(df, 'f', 1, 64)
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/model/formula"
@@ -204,11 +205,23 @@ func (g *grid) cells() (cells []cell, lost []design.Column, err error) {
 	return cells, lost, g.addOffsets(cells)
 }
 
+// setsOffset reports whether the request names a column of the offset. If not, the offset has its mean over the rows.
+func (g *grid) setsOffset() bool {
+	return slices.ContainsFunc(columnsOf(g.model.Design().Formula.Offsets...), func(name string) bool {
+		p := g.predictor(name)
+		return !p.usual || p == g.slope || slices.Contains(g.shown, p)
+	})
+}
+
 func (g *grid) addOffsets(cells []cell) error {
-	reads := columnsOf(g.model.Design().Formula.Offsets...)
-	if reads == nil {
+	d := g.model.Design()
+	if !g.setsOffset() {
+		for i := 0; i < len(cells) && g.slope == nil && d.Offset != nil; i++ {
+			cells[i].offset = stat.Mean(d.Offset, nil)
+		}
 		return nil
 	}
+	reads := columnsOf(d.Formula.Offsets...)
 	averages, err := g.average(nil, reads, func(v *design.Values) ([][]float64, error) {
 		offset, err := v.Offset()
 		return [][]float64{offset}, err

@@ -32,6 +32,15 @@ func (r Request) String() string {
 	return "means of " + text
 }
 
+// Qualifier tells the request's rows from another's with the same names, as in "arm, time = 6".
+func (r Request) Qualifier() string {
+	text := r.Of
+	for _, name := range slices.Sorted(maps.Keys(r.At)) {
+		text += fmt.Sprintf(", %s = %s", name, strings.Trim(fmt.Sprint(r.At[name]), "[]"))
+	}
+	return text
+}
+
 // named holds the columns that a request names.
 type named struct {
 	of, by []string
@@ -173,6 +182,9 @@ func (g *grid) inTerms(name string) bool {
 func (g *grid) describe() (sentences []string) {
 	var averaged, held []string
 	offsets := columnsOf(g.model.Design().Formula.Offsets...)
+	if offsets != nil && !g.setsOffset() {
+		offsets, held = nil, []string{"the offset's mean"}
+	}
 	for _, p := range g.predictors {
 		switch {
 		case slices.Contains(g.shown, p) || !g.inTerms(p.name) && !slices.Contains(offsets, p.name):

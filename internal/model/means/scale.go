@@ -20,9 +20,17 @@ type Scale struct {
 
 // ScaleOf returns the scale of a table's rows.
 func ScaleOf(model *linear.Model, t *Table) Scale {
-	response := model.Design().Formula.Response
+	family, response := model.Exact().Design().Family, model.Design().Formula.Response
 	s := Scale{Sentence: "On the scale of " + response.String() + "."}
-	if response.Kind == formula.Call && response.Text == "log" && len(response.Args) == 1 {
+	if model.Exact().Generalised() {
+		s = Scale{Sentence: "On the " + family.Link() + " scale.", Back: family.Mean, Mean: "mean count", Ratio: family.Ratio()}
+		if family.Binomial() {
+			s.Mean = "probability"
+		}
+		if len(model.Exact().Design().Random) > 0 {
+			s.Sentence = "On the " + family.Link() + " scale, for a group whose random effects are zero."
+		}
+	} else if response.Kind == formula.Call && response.Text == "log" && len(response.Args) == 1 {
 		s.Back, s.Mean, s.Ratio = math.Exp, "geometric mean", "ratio"
 	}
 	if t.Slope != "" {

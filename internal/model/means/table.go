@@ -1,6 +1,7 @@
 package means
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -66,6 +67,10 @@ type Table struct {
 
 // New states a request in a model. It may name columns that only the other candidates use.
 func New(model *linear.Model, r Request, candidates ...*linear.Model) (*Table, error) {
+	if model.OnlyEstimates() {
+		return nil, errors.New("marginal means need the data, which estimates alone do not give; use postsel.Combination with the weights that you want")
+	}
+	model = model.Exact()
 	n, err := r.resolve(append([]*linear.Model{model}, candidates...))
 	if err != nil {
 		return nil, err
