@@ -11,6 +11,7 @@ func newFitCommand() *cobra.Command {
 	var out output
 	var paper reportFlag
 	var means meansFlags
+	var show showFlag
 	cmd := &cobra.Command{
 		Use:   "fit DATA FORMULA",
 		Short: "Fit a linear mixed model",
@@ -20,7 +21,7 @@ func newFitCommand() *cobra.Command {
   postsel fit visits.csv "chol ~ sex + s(time) + te(age, bmi) + (1 | id)"
   postsel fit trial.csv "score ~ arm * sex + baseline + (1 | site)" --means arm --control placebo`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := means.parse(cmd.Flags().Changed, "level"); err != nil {
+			if err := show.check(&means, cmd.Flags().Changed); err != nil {
 				return err
 			}
 			if err := checkShare("level", means.options.Level, 0.95); err != nil {
@@ -43,6 +44,12 @@ func newFitCommand() *cobra.Command {
 				}
 				shown, further = fitWithMeans{fit, estimated}, []fmt.Stringer{estimated}
 			}
+			if show.table != "summary" {
+				if shown, err = show.of(cmd.Context(), fit, means.options.Level); err != nil {
+					return err
+				}
+				further = []fmt.Stringer{shown}
+			}
 			if err := out.write(cmd, shown); err != nil {
 				return err
 			}
@@ -50,6 +57,7 @@ func newFitCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().SortFlags = false
+	show.addFlags(cmd)
 	means.addFlags(cmd)
 	addLevel(cmd, &means.options.Level)
 	out.addFlags(cmd)

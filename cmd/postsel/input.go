@@ -61,6 +61,11 @@ func (in *modelInput) addFlags(cmd *cobra.Command) {
 	flags.StringVar(&in.model.Weights, "weights", "", "the `column` of prior weights")
 	flags.StringVar(&in.model.KnownVariances, "known-variances", "", "the `column` of known residual variances")
 	flags.StringVar(&in.model.VarianceBy, "variance-by", "", "the `column` whose groups each have their own residual variance")
+	flags.StringVar(&in.model.Correlation, "correlation", "", "serially correlated errors, as `\"ar1(TIME | GROUP)\"`")
+	if cmd.Name() != "compare" { // a likelihood ratio has no denominator
+		in.model.DF = "satterthwaite"
+		addChoice(cmd, &in.model.DF, "df", "the method for t and F tests", "satterthwaite", "kenward-roger")
+	}
 	in.input.addFlags(cmd)
 }
 

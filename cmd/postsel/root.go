@@ -36,6 +36,7 @@ func newRootCommand() *cobra.Command {
 		newLabCommand(),
 		newFitCommand(),
 		newInferCommand(),
+		newCompareCommand(),
 		newSAECommand(),
 		newStudyCommand(),
 		newInstallCommand(),

@@ -19,7 +19,7 @@ type Coefficient struct {
 	Term     string  `json:"term"`
 	Estimate float64 `json:"estimate"`
 	SE       float64 `json:"se"`
-	// DF is Satterthwaite's degrees of freedom, or infinite for a z test.
+	// DF is the degrees of freedom, by the method of Options.DF, or infinite for a z test.
 	DF float64 `json:"df"`
 	P  float64 `json:"p"`
 	// label repeats the data's, so that a table on its own says when it is simulated.
@@ -95,7 +95,7 @@ func (f *Fit) Covariance() *mat.SymDense {
 	for i := range contrasts {
 		contrasts[i] = f.inner().Coefficient(shown[i])
 		for j := range i + 1 {
-			cov.SetSym(i, j, f.inner().Covariance(contrasts[i], contrasts[j]))
+			cov.SetSym(i, j, f.inner().ReportedCovariance(contrasts[i], contrasts[j]))
 		}
 	}
 	return cov
@@ -131,13 +131,18 @@ func (c Coefficient) String() string { return Coefficients{c}.String() }
 type Test struct {
 	Term string  `json:"term"`
 	F    float64 `json:"f"`
-	// DF1 is the number of coefficients, and DF2 Satterthwaite's degrees of freedom.
+	// DF1 is the number of coefficients, and DF2 the degrees of freedom by the method of Options.DF.
 	// DF2 is infinite for Wald's test, whose chi-squared statistic is F × DF1.
 	DF1 float64 `json:"df1"`
 	DF2 float64 `json:"df2"`
 	P   float64 `json:"p"`
 
-	label string
+	label        string
+	kenwardRoger bool
+}
+
+func newTest(f *linear.Fit, term int, t linear.Test) Test {
+	return Test{f.Model().Name(term), t.F, t.DF1, t.DF2, t.P, f.Model().Label(), f.KenwardRoger()}
 }
 
 // Tests is a table of F tests.
@@ -152,7 +157,7 @@ func (f *Fit) Tests() Tests {
 				continue
 			}
 			if t := f.Test(term); t.Err == nil { // the fit's notes name any other
-				table = append(table, Test{m.Name(term), t.F, t.DF1, t.DF2, t.P, m.Label()})
+				table = append(table, newTest(f, term, t))
 			}
 		}
 		return table
@@ -167,7 +172,9 @@ func (t Tests) page() render.Page {
 		{Left: true}, {Name: "NumDF"}, {Name: "DenDF"}, {Name: "F value"}, {Name: "Pr(>F)"},
 	}}}}
 	for _, row := range t {
-		page.Label = row.label
+		if page.Label = row.label; row.kenwardRoger {
+			page.Tables[0].Caption = "F tests, by the method of Kenward and Roger"
+		}
 		page.Tables[0].Rows = append(page.Tables[0].Rows, []string{
 			row.Term, fmt.Sprintf("%.0f", row.DF1), fmt.Sprintf("%.1f", row.DF2), render.Number(row.F), render.P(row.P),
 		})

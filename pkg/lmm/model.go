@@ -47,6 +47,12 @@ type Options struct {
 	// Quadrature is the number of adaptive Gauss–Hermite points, like glmer's nAGQ.
 	// Zero means 1, which is Laplace's approximation. More need a single random term such as (1 | g).
 	Quadrature int
+	// Correlation is "ar1(TIME | GROUP)" for errors whose correlation within a group
+	// is ρ to the power of their distance in time, like nlme's corCAR1.
+	Correlation string
+	// DF is "kenward-roger" for that method's standard errors, degrees of freedom and
+	// F tests, which need a REML fit. Empty means "satterthwaite".
+	DF string
 }
 
 // New builds a model from a formula such as "y ~ x + (1 | group)".

@@ -41,13 +41,18 @@ func (f *Fit) page() render.Page {
 		"Formula: " + m.Formula(), size(m),
 		fmt.Sprintf("%s: %.1f; AIC: %.1f; BIC: %.1f", criterion, f.Criterion(), f.AIC(), f.BIC()),
 	}
+	lines = append(lines, f.serialLines()...)
+	tests := "Satterthwaite's method"
+	if f.inner().KenwardRoger() {
+		tests = "the method of Kenward and Roger"
+	}
 	if components := f.VarianceComponents(); len(components) > 1 {
 		tables = append(tables, components.page().Tables...)
 	} else {
 		lines = append(lines, "Residual standard deviation: "+render.Number(f.Sigma()))
 	}
 	return render.Page{
-		Title:  fmt.Sprintf("%s fit by %s. t-tests use Satterthwaite's method.", kind, f.method()),
+		Title:  fmt.Sprintf("%s fit by %s. t-tests use %s.", kind, f.method(), tests),
 		Label:  m.Label(),
 		Lines:  lines,
 		Tables: slices.Concat(tables, f.Coefficients().page().Tables, f.Smooths().page().Tables),
@@ -82,6 +87,10 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 		return nil, errNoFit
 	}
 	m := f.inner().Model()
+	df := ""
+	if f.inner().KenwardRoger() {
+		df = "kenward-roger"
+	}
 	return json.Marshal(struct {
 		Formula string `json:"formula"`
 		Method  string `json:"method"`
@@ -92,6 +101,8 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 		AIC          float64            `json:"aic"`
 		BIC          float64            `json:"bic"`
 		Sigma        float64            `json:"sigma"`
+		Correlation  *serialJSON        `json:"correlation,omitempty"`
+		DF           string             `json:"df_method,omitempty"`
 		Singular     bool               `json:"singular"`
 		HatTrace     float64            `json:"hat_trace"`
 		Coefficients Coefficients       `json:"coefficients"`
@@ -101,7 +112,8 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 		Notes        []string           `json:"notes"`
 		Warnings     []note.Note        `json:"warnings"`
 	}{
-		m.Formula(), f.method(), f.familyJSON(), m.Label(), m.Observations(), f.Criterion(), f.AIC(), f.BIC(), f.Sigma(), f.Singular(), f.HatTrace(),
+		m.Formula(), f.method(), f.familyJSON(), m.Label(), m.Observations(), f.Criterion(), f.AIC(), f.BIC(), f.Sigma(),
+		f.serialJSON(), df, f.Singular(), f.HatTrace(),
 		f.Coefficients(), f.VarianceComponents(), f.Tests(), f.Smooths(), append([]string{}, f.Notes()...),
 		append([]note.Note{}, f.Warnings()...),
 	})

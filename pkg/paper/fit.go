@@ -84,7 +84,7 @@ func fitParagraph(fit *lmm.Fit) postsel.Paragraph {
 	}
 	w.Data(model)
 	w.Model(model)
-	w.Say("It was fitted by %s. Intervals and tests use Satterthwaite's degrees of freedom%s.", method, w.Cite(prose.Kuznetsova))
+	w.Say("It was fitted by %s. Intervals and tests use %s.", method, w.DF(model))
 	w.Say("They take the model as fixed in advance, and are not valid if these data helped to choose it.")
 	w.Caveats(fit.Warnings())
 	w.Close(nil)

@@ -30,6 +30,7 @@ var (
 		"group variances": {"y ~ a + f + (1 | g)", lmm.Options{VarianceBy: "half"}},
 		"binomial":        {"cbind(k, 9 - k) ~ a + b + f + (1 | g)", lmm.Options{Family: "binomial"}},
 		"counts":          {"k ~ a + b + f + (1 | g) + (1 | h)", lmm.Options{Family: "negative-binomial"}},
+		"serial errors":   {"y ~ a + f + (1 | g)", lmm.Options{Correlation: "ar1(h + 5 * half | g)"}},
 		"smooth":          {"y ~ a + f + s(x, k = 5) + (1 | g)", lmm.Options{}},
 	}
 	everyRule = []selection.Rule{

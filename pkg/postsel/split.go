@@ -43,8 +43,8 @@ func (Split) String() string { return "split" }
 func (Split) traits() traits { return traits{name: "split", asIfFixed: true, splitsRows: true} }
 
 func (Split) describe(w *prose.Writer, r *Result) {
-	w.Say("The data were split at random to allow for the selection%s. %s %s intervals from the REML fit, with Satterthwaite's degrees of freedom%s.",
-		w.Cite(prose.Cox), r.basis, r.weReport(), w.Cite(prose.Kuznetsova))
+	w.Say("The data were split at random to allow for the selection%s. %s %s intervals from the REML fit, with %s.",
+		w.Cite(prose.Cox), r.basis, r.weReport(), w.DF(r.analysis.model()))
 }
 
 func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
@@ -204,6 +204,9 @@ func (s Split) plan(model *linear.Model, units int) (*halves, error) {
 	h := &halves{noun: "row", units: units, selects: int(math.Round(fraction * float64(units)))}
 	var factors []string
 	nested := false
+	if s := model.Design().Series; s != nil {
+		h.noun, nested, factors = "cluster", len(s.Levels) == units, []string{s.Factor}
+	}
 	for _, r := range model.Design().Random {
 		h.noun, nested = "cluster", nested || len(r.Levels) == units
 		if !slices.Contains(factors, r.Factor) {

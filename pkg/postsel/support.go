@@ -40,6 +40,9 @@ var (
 	groupVariances = &feature{name: "a residual variance for each group", detect: func(m *linear.Model) string {
 		return when(m.Design().Strata != nil, note.Words("VarianceBy", "--variance-by"))
 	}}
+	serialErrors = &feature{name: "serially correlated errors", detect: func(m *linear.Model) string {
+		return when(m.Design().Series != nil, "serially correlated errors")
+	}}
 	wideModels = &feature{name: "more candidate columns than rows", detect: func(m *linear.Model) string {
 		p, n := m.Width(m.Terms()), m.Len()
 		return when(p >= n, fmt.Sprintf("%d columns for %d rows, and needs more rows than columns", p, n))
@@ -51,7 +54,7 @@ var (
 		return when(m.OnlyEstimates(), "estimates without their data")
 	}}
 
-	modelFeatures = []*feature{generalisedModels, otherEstimates, smoothTerms, groupVariances, wideModels}
+	modelFeatures = []*feature{generalisedModels, otherEstimates, smoothTerms, groupVariances, serialErrors, wideModels}
 )
 
 // A rule has the first of these features that matches it.
@@ -110,12 +113,12 @@ type support struct {
 func supports() []support {
 	type list = []*feature
 	return []support{
-		{Conditional{}, true, list{generalisedModels, otherEstimates, smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, mixedParameters, curves, wholeTerms}},
-		{Carve{}, true, list{generalisedModels, otherEstimates, smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, mixedParameters, curves}},
-		{Split{}, true, list{generalisedModels, smoothTerms, groupVariances, wideModels}, statedRules, list{combinations, curves, wholeTerms}},
-		{Simultaneous{}, true, list{generalisedModels, otherEstimates, groupVariances}, ruleFeatures, list{combinations}},
+		{Conditional{}, true, list{generalisedModels, otherEstimates, smoothTerms, groupVariances, serialErrors, wideModels}, statedRules, list{combinations, mixedParameters, curves, wholeTerms}},
+		{Carve{}, true, list{generalisedModels, otherEstimates, smoothTerms, groupVariances, serialErrors, wideModels}, statedRules, list{combinations, mixedParameters, curves}},
+		{Split{}, true, list{generalisedModels, smoothTerms, groupVariances, serialErrors, wideModels}, statedRules, list{combinations, curves, wholeTerms}},
+		{Simultaneous{}, true, list{generalisedModels, otherEstimates, groupVariances, serialErrors}, ruleFeatures, list{combinations}},
 		{PostCAIC{}, true, list{}, list{caicRule}, list{combinations, mixedParameters}},
-		{UniformLasso{}, true, list{groupVariances}, list{lassoRule}, list{combinations}},
+		{UniformLasso{}, true, list{groupVariances, serialErrors}, list{lassoRule}, list{combinations}},
 		{Naive{}, false, modelFeatures, ruleFeatures, targetFeatures},
 	}
 }

@@ -29,8 +29,8 @@ type Correction string
 
 const (
 	// Automatic is Kubokawa's where that applies: to candidates that have the same
-	// random terms, no smooth term and one residual variance. Otherwise all the
-	// candidates get Greven and Kneib's. A Ranking says which it was.
+	// random terms, no smooth term, one residual variance and no serial correlation.
+	// Otherwise all the candidates get Greven and Kneib's. A Ranking says which it was.
 	Automatic Correction = ""
 	// Kubokawa is the asymptotic correction b(θ) of Kubokawa (2011), which
 	// Claeskens, Reluga and Sperlich use. Every candidate is fitted by REML.
@@ -40,7 +40,8 @@ const (
 	VaidaBlanchard Correction = "Vaida–Blanchard"
 	// GrevenKneib allows for how the variances move with the response, as R's
 	// cAIC4 does (Greven and Kneib 2010). It is the one to use for choosing random or smooth terms.
-	// Each group's own residual variance adds one, as in Rügamer, Baumann and Greven.
+	// Each group's own residual variance adds one, as in Rügamer, Baumann and Greven,
+	// and so does a serial correlation.
 	GrevenKneib Correction = "Greven–Kneib"
 )
 
@@ -54,7 +55,9 @@ func (c CAIC) String() string {
 }
 
 // needsGrevenKneib reports whether Kubokawa's correction leaves out some of a model's variances.
-func needsGrevenKneib(m *linear.Model) bool { return len(m.Smooths()) > 0 || m.Design().Strata != nil }
+func needsGrevenKneib(m *linear.Model) bool {
+	return len(m.Smooths()) > 0 || m.Design().Strata != nil || m.Design().Series != nil
+}
 
 func (c CAIC) prepare(_ context.Context, full *linear.Model) (*scorer, error) {
 	if !slices.Contains([]Correction{Automatic, Kubokawa, VaidaBlanchard, GrevenKneib}, c.Correction) {
@@ -83,8 +86,8 @@ func (c CAIC) score(ctx context.Context, m *linear.Model) (Score, error) {
 			return Score{}, refusal{fmt.Errorf("%w; use selection.CAIC{Correction: selection.GrevenKneib}", err)}
 		}
 	case c.Correction == GrevenKneib:
-		if correction = criterion.GrevenKneib(fit); !m.Known() {
-			correction += 1 + float64(fit.VarianceRatios())
+		if correction = criterion.GrevenKneib(fit) + float64(fit.VarianceRatios()); !m.Known() {
+			correction++
 		}
 	case !m.Known():
 		var penalty float64
@@ -93,7 +96,7 @@ func (c CAIC) score(ctx context.Context, m *linear.Model) (Score, error) {
 		}
 		correction = penalty/2 - rho
 	}
-	score := newScore(n*math.Log(2*math.Pi*sigma2)-fit.Model().Columns().LogWeights()+criterion.ConditionalRSS(fit)/sigma2, 2*(rho+correction), rho)
+	score := newScore(n*math.Log(2*math.Pi*sigma2)-fit.Errors().LogPrecision()+criterion.ConditionalRSS(fit)/sigma2, 2*(rho+correction), rho)
 	score.Correction = correction
 	return score, nil
 }
@@ -157,6 +160,8 @@ func (c CScAIC) prepare(ctx context.Context, full *linear.Model) (*scorer, error
 	switch {
 	case !(c.Sigma2 >= 0) || math.IsInf(c.Sigma2, 1):
 		return nil, fmt.Errorf("CScAIC's Sigma2 is %g; give a positive variance, or zero to estimate it", c.Sigma2)
+	case full.Design().Series != nil:
+		return nil, errors.New("CScAIC has no theory for serially correlated errors; use selection.CAIC")
 	case full.Known() && c.Sigma2 != 0 && c.Sigma2 != 1:
 		return nil, errors.New("the model's residual variances are known already; leave CScAIC's Sigma2 at zero")
 	case full.Known():

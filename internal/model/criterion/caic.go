@@ -1,8 +1,6 @@
 package criterion
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
@@ -53,16 +51,21 @@ func driftsOf(f *linear.Fit) []mixed.Drift {
 	for i, j := range f.Spec().Columns {
 		dense.AddScaled(y, -s.Beta[i]-m.Share(j), m.Columns().Column(j))
 	}
-	for i, w := range m.Design().Weights {
-		y[i] *= math.Sqrt(w)
+	// A serial correlation moves W too, so Wa stands for the derivative of We.
+	residuals := func(at *linear.Fit) (e, weighted []float64) {
+		e = m.Response()
+		floats.Sub(e, at.Fitted())
+		return e, at.Errors().Precision(e)
 	}
-	e := f.ScaledResiduals()
+	_, weighted := residuals(f)
 	pairs, steps := m.Gram().Nudged(f.Spec(), s)
 	for i, pair := range pairs {
-		a := f.At(pair[1]).ScaledResiduals()
-		floats.Sub(a, f.At(pair[0]).ScaledResiduals())
-		floats.Scale(f.Sigma()/(2*steps[i]), a)
-		drifts = append(drifts, mixed.Drift{AA: dense.Dot(a, a), AE: f.Sigma() * dense.Dot(a, e), AY: dense.Dot(a, y)})
+		before, weightedBefore := residuals(f.At(pair[0]))
+		a, wa := residuals(f.At(pair[1]))
+		floats.Sub(a, before)
+		floats.Sub(wa, weightedBefore)
+		width := 2 * steps[i]
+		drifts = append(drifts, mixed.Drift{AA: dense.Dot(a, wa) / (width * width), AE: dense.Dot(a, weighted) / width, AY: dense.Dot(wa, y) / width})
 	}
 	return drifts
 }

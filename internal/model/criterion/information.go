@@ -21,7 +21,7 @@ func Information(f *linear.Fit) (marginal, conditional, shrunk *mat.SymDense) {
 	h := make([][]float64, p)
 	for r, i := range columns {
 		h[r] = shrink(f, gram.Column(i))
-		weighted := timesWeights(f.Model(), h[r], false)
+		weighted := f.Errors().Precision(h[r])
 		for c, j := range columns[:r+1] {
 			marginal.SetSym(r, c, dense.Dot(weighted, gram.Column(j))/f.Solution().Sigma2)
 			conditional.SetSym(r, c, gram.Product(i, j)/f.Solution().Sigma2)
@@ -54,7 +54,7 @@ func ClusterScores(f *linear.Fit) (*mat.Dense, error) {
 	}
 	e := m.Response()
 	floats.Sub(e, f.Fitted())
-	e = timesWeights(m, e, false)
+	e = f.Errors().Precision(e)
 	scores := mat.NewDense(clusters, len(f.Solution().Beta), nil)
 	for c, j := range f.Spec().Columns {
 		for row, x := range m.Columns().Column(j) {

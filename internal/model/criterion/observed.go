@@ -15,7 +15,7 @@ func NewObserved(f *linear.Fit) *Observed {
 	o, h := &Observed{newProducts(gram.Len()), newProducts(gram.Len())}, make([][]float64, gram.Len())
 	for i := range h {
 		h[i] = shrink(f, gram.Column(i))
-		again := shrink(f, timesWeights(f.Model(), h[i], true))
+		again := shrink(f, f.Errors().Covariance(h[i]))
 		for j := range i + 1 {
 			o.squares.set(i, j, dense.Dot(h[i], h[j]))
 			o.noise.set(i, j, f.Solution().Sigma2*dense.Dot(again, h[j]))

@@ -20,19 +20,6 @@ func shrink(f *linear.Fit, x []float64) []float64 {
 	return out
 }
 
-// timesWeights returns Wx, or W⁻¹x.
-func timesWeights(m *linear.Model, x []float64, inverse bool) []float64 {
-	out := slices.Clone(x)
-	switch w := m.Design().Weights; {
-	case w == nil:
-	case inverse:
-		floats.Div(out, w)
-	default:
-		floats.Mul(out, w)
-	}
-	return out
-}
-
 // products holds x'Ay, for some symmetric A, among the basis's columns and the response's residual.
 type products [][]float64
 

@@ -38,7 +38,7 @@ func NewPredictive(f *linear.Fit, data *frame.Frame, weights []float64) (*Predic
 	h := make([][]float64, gram.Len())
 	for i := range h {
 		h[i] = shrink(f, gram.Column(i))
-		weighted := timesWeights(m, h[i], false)
+		weighted := f.Errors().Precision(h[i])
 		for j := range i + 1 {
 			p.marginal.set(i, j, dense.Dot(weighted, gram.Column(j)))
 			p.shrunk.set(i, j, dense.Dot(weighted, h[j]))

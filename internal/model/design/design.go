@@ -28,6 +28,10 @@ type Design struct {
 	Known bool
 	// Strata is nil unless the residual variance differs between groups of rows.
 	Strata *Strata
+	// Series is nil unless the errors are serially correlated.
+	Series *Series
+	// KenwardRoger is true if REML fits take their tests from that method.
+	KenwardRoger bool
 	// Terms are the fixed terms, without the intercept.
 	Terms  []Term
 	Random []Random
@@ -50,6 +54,7 @@ type Options struct {
 	Weights, KnownVariances, VarianceBy string
 	Family, Link                        string
 	Quadrature                          int
+	Correlation, DF                     string
 }
 
 // New reads a formula against the given ascending rows of a table, or against all
@@ -80,12 +85,16 @@ func New(data *frame.Frame, rows []int, source string, options Options) (*Design
 		}
 	}
 	d.dot = slices.DeleteFunc(slices.Clone(data.Names()), func(name string) bool { return name == weights })
+	series, err := d.parseCorrelation()
+	if err != nil {
+		return nil, nil, err
+	}
 	if d.Formula, err = d.Parse(source); err != nil {
 		return nil, nil, err
 	}
 	v := &Values{design: d, data: data, Rows: rows, learning: true}
 	for _, step := range []func(*Values) error{
-		func(v *Values) error { return d.chooseRows(v, weights, strata) }, d.readResponse, d.codeFixed, d.codeGroups, d.checkFamily,
+		func(v *Values) error { return d.chooseRows(v, weights, strata, series) }, d.readResponse, d.codeFixed, d.codeGroups, d.checkFamily, d.readDF,
 	} {
 		if err := step(v); err != nil {
 			return nil, nil, err
@@ -93,6 +102,9 @@ func New(data *frame.Frame, rows []int, source string, options Options) (*Design
 	}
 	if strata.Text != "" {
 		err = d.readStrata(v, strata)
+	}
+	if series != nil && err == nil {
+		err = d.readSeries(v, series)
 	}
 	return d, v, err
 }
@@ -122,8 +134,9 @@ func (d *Design) expressions(terms []formula.Term, random []formula.Random) []*f
 }
 
 // chooseRows drops incomplete rows once, so that all candidate models see the same data.
-func (d *Design) chooseRows(v *Values, weights string, strata *formula.Expr) error {
+func (d *Design) chooseRows(v *Values, weights string, strata *formula.Expr, series *correlation) error {
 	exprs := append(d.expressions(d.Formula.Fixed.Terms, d.Formula.Random), d.Formula.Response)
+	exprs = append(exprs, series.expressions()...)
 	weight := &formula.Expr{Kind: formula.Name, Text: weights}
 	if weights != "" {
 		exprs = append(exprs, weight)

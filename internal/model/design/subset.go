@@ -23,7 +23,10 @@ func (d *Design) Subset(rows []int, terms []Term) (*Design, *Values, error) {
 			return nil, nil, err
 		}
 	}
-	out.Strata = d.Strata.subset(rows, out.Random)
+	out.Strata, out.Series = d.Strata.subset(rows, out.Random), d.Series.subset(rows)
+	if err := out.checkSeries(); err != nil {
+		return nil, nil, err
+	}
 	var needed []formula.Term
 	for _, t := range terms {
 		needed = append(needed, t.Variables)
@@ -55,7 +58,7 @@ func (g *Group) subset(rows []int) *Group {
 }
 
 // IndependentUnits numbers the smallest sets of rows that share no random
-// effect with any other row, and returns each row's number. With nested factors
+// effect or series with any other row, and returns each row's number. With nested factors
 // they are the outermost groups, and without random terms the rows themselves.
 // Crossed factors usually tie all rows into one.
 func (d *Design) IndependentUnits() (unit []int, count int) {
@@ -70,7 +73,8 @@ func (d *Design) IndependentUnits() (unit []int, count int) {
 		}
 		return row
 	}
-	for _, r := range d.Random {
+	groups := d.linkingGroups()
+	for _, r := range groups {
 		last := slices.Repeat([]int{-1}, len(r.Levels))
 		for row, level := range r.Codes {
 			if last[level] >= 0 {
@@ -84,8 +88,8 @@ func (d *Design) IndependentUnits() (unit []int, count int) {
 	for row := range order {
 		order[row] = row
 	}
-	if len(d.Random) > 0 {
-		slices.SortFunc(order, func(a, b int) int { return d.Random[0].Codes[a] - d.Random[0].Codes[b] })
+	if len(groups) > 0 {
+		slices.SortFunc(order, func(a, b int) int { return groups[0].Codes[a] - groups[0].Codes[b] })
 	}
 	unit, numbers := make([]int, len(parent)), map[int]int{}
 	for _, row := range order {

@@ -59,6 +59,15 @@ type Solution struct {
 
 // Fit maximises the likelihood.
 func (p *Problem) Fit(ctx context.Context) (*Solution, error) {
+	s, err := p.optimum(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return s.solution(), nil
+}
+
+// optimum returns the search at the estimates.
+func (p *Problem) optimum(ctx context.Context) (*search, error) {
 	if p.Quadrature > MaxQuadrature || p.Quadrature > 1 && (len(p.Blocks) != 1 || len(p.Blocks[0].Z) != 1) {
 		return nil, fmt.Errorf("quadrature takes at most %d points, and one random term with one effect", MaxQuadrature)
 	}
@@ -86,7 +95,7 @@ func (p *Problem) Fit(ctx context.Context) (*Solution, error) {
 			return nil, err
 		}
 	}
-	return s.solution(), nil
+	return s, nil
 }
 
 // startingAlpha returns a moment estimate of α from a Poisson fit, and the α
@@ -111,12 +120,9 @@ func (s *search) solution() *Solution {
 	}
 	for i, lambda := range s.lambdas(s.at.theta) {
 		b := &s.blocks[i]
-		root := make([]float64, b.k*b.k)
+		root := b.root(lambda)
 		for r := range b.k {
 			sol.Singular = sol.Singular || math.Abs(lambda[r*b.k+r]) < 1e-4
-			for c := range b.k {
-				dense.AddScaled(root[r*b.k:], b.transform[r*b.k+c], lambda[c*b.k:][:b.k])
-			}
 		}
 		sol.Roots, sol.Effects = append(sol.Roots, root), append(sol.Effects, s.effects(b, root))
 	}
@@ -124,6 +130,17 @@ func (s *search) solution() *Solution {
 	l, problem, weights, theta := s.layout, *s.problem, s.terms.Weight, slices.Clone(s.at.theta)
 	sol.Working = sync.OnceValues(func() (*Working, error) { return l.working(&problem, weights, theta) })
 	return sol
+}
+
+// root takes a block's Λ to the units of its own columns.
+func (b *block) root(lambda []float64) []float64 {
+	root := make([]float64, b.k*b.k)
+	for r := range b.k {
+		for c := range b.k {
+			dense.AddScaled(root[r*b.k:], b.transform[r*b.k+c], lambda[c*b.k:][:b.k])
+		}
+	}
+	return root
 }
 
 // effects returns a block's effects Fu, in the units of its own columns.

@@ -266,12 +266,10 @@ func (f *Fit) WorkingDF(term int) float64 {
 	return least
 }
 
-// waldTest makes a term's coefficients independent, by Gram–Schmidt.
-func (f *Fit) waldTest(term int) *termTest {
-	columns := f.model.basis.terms[term].columns
-	t := &termTest{DF1: float64(len(columns)), DF2: math.Inf(1)}
-	for _, j := range columns {
-		k := f.Coefficient(f.solved.place[j])
+// waldTest makes contrasts independent, by Gram–Schmidt.
+func (f *Fit) waldTest(contrasts []Contrast) *termTest {
+	t := &termTest{DF1: float64(len(contrasts)), DF2: math.Inf(1)}
+	for _, k := range contrasts {
 		for _, done := range t.contrasts {
 			k = k.Plus(-f.Covariance(k, done), done)
 		}

@@ -141,7 +141,7 @@ func (b *basis) startGram(values *design.Values) (err error) {
 	if d.Generalised() {
 		b.blocks, blocks = blocks, nil
 	}
-	b.gram, err = mixed.NewGram(len(d.Rows), d.Weights, blocks, b.stride, smooths...)
+	b.gram, err = mixed.NewSerialGram(len(d.Rows), d.Weights, seriesOf(d), blocks, b.stride, smooths...)
 	return b.explainRedundant(err)
 }
 

@@ -29,6 +29,8 @@ type solved struct {
 	system func() *mixed.System
 	// strata is set if the residual variances differ between groups of rows.
 	strata *stratified
+	// adjusted is set if the tests are Kenward and Roger's.
+	adjusted *mixed.KenwardRoger
 	// generalised is set for a binary or count response, and system is then nil.
 	generalised *glmm.Solution
 	// pseudo is the fit of an approximation that this one restates, and restated the fit that was approximated.
@@ -38,6 +40,8 @@ type solved struct {
 	// tests holds the costly part of each term's test, once it is asked for.
 	tests []atomic.Pointer[termTest]
 }
+
+func newTests(terms int) []atomic.Pointer[termTest] { return make([]atomic.Pointer[termTest], terms) }
 
 // Fit estimates the model.
 func (m *Model) Fit(ctx context.Context) (*Fit, error) {
@@ -54,7 +58,7 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &solved{spec: spec, place: make([]int, len(m.basis.columns)), tests: make([]atomic.Pointer[termTest], len(m.terms))}
+	s := &solved{spec: spec, place: make([]int, len(m.basis.columns)), tests: newTests(len(m.terms))}
 	gram := m.response.gram
 	if m.Generalised() {
 		err = m.fitGeneralised(ctx, s)
@@ -62,6 +66,9 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 		s.Solution, err = gram.Fit(ctx, &s.spec)
 	} else if s.strata, err = m.fitStrata(ctx, &s.spec); err == nil {
 		s.Solution, gram = s.strata.Solution, s.strata.Gram
+	}
+	if err == nil {
+		err = m.adjust(ctx, s)
 	}
 	if err != nil {
 		if ctx.Err() != nil {
@@ -170,7 +177,7 @@ func (f *Fit) Covariance(a, b Contrast) float64 { return f.solved.Covariance(a, 
 
 // Notes holds the model's notes, and says if the fit is singular.
 func (f *Fit) Notes() []note.Note {
-	notes := slices.Concat(f.model.Notes(), f.solved.strata.notes(), f.generalisedNotes())
+	notes := slices.Concat(f.model.Notes(), f.solved.strata.notes(), f.generalisedNotes(), f.serialNotes())
 	if f.Singular() {
 		notes = append(notes, singularFit.New("The fit is singular: a variance is estimated as zero, or a correlation as ±1. "+
 			"The data may not support all the random terms."))

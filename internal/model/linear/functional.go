@@ -41,10 +41,10 @@ type Influence struct {
 func (f *Fit) Influence(k mixed.Vector) Influence {
 	solved := f.System().Solve(k)
 	rows := f.System().Rows(solved)
-	return Influence{solved, rows, f.solved.Sigma2 * k.Dot(solved), f.solved.Sigma2 * f.model.Inner(rows, rows)}
+	return Influence{solved, rows, f.solved.Sigma2 * k.Dot(solved), f.solved.Sigma2 * dense.Dot(rows, f.Errors().Precision(rows))}
 }
 
-// Inner returns a'Wb.
+// Inner returns a'Wb, for the rows' weights without any serial correlation.
 func (m *Model) Inner(a, b []float64) float64 {
 	weights := m.basis.design.Weights
 	if weights == nil {

@@ -1,7 +1,6 @@
 package linear
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -58,17 +57,16 @@ func (f *Fit) Fitted() []float64 {
 }
 
 // ScaledResiduals returns the residuals over the standard deviations of the rows' errors.
+// With serial correlation they are the innovations.
 func (f *Fit) ScaledResiduals() []float64 {
 	if f.model.Generalised() {
 		return f.pearsonResiduals()
 	}
-	scaled, weights, sigma := f.model.Response(), f.model.basis.design.Weights, f.Sigma()
+	scaled, sigma := f.model.Response(), f.Sigma()
 	for i, fitted := range f.Fitted() {
-		if scaled[i] = (scaled[i] - fitted) / sigma; weights != nil {
-			scaled[i] *= math.Sqrt(weights[i])
-		}
+		scaled[i] = (scaled[i] - fitted) / sigma
 	}
-	return scaled
+	return f.Errors().Whiten(scaled)
 }
 
 // Noise draws Zb + e, with new effects for every group.
@@ -76,10 +74,9 @@ func (f *Fit) Noise(rng *rand.Rand) []float64 {
 	d, sigma := f.model.basis.design, f.Sigma()
 	noise := make([]float64, f.model.Len())
 	for i := range noise {
-		if noise[i] = sigma * rng.NormFloat64(); d.Weights != nil {
-			noise[i] /= math.Sqrt(d.Weights[i])
-		}
+		noise[i] = sigma * rng.NormFloat64()
 	}
+	noise = f.Errors().Unwhiten(noise)
 	for i, r := range d.Random {
 		k, root := len(r.Effects), f.Root(i)
 		effects, unit := make([]float64, 0, len(r.Levels)*k), make([]float64, k)

@@ -129,11 +129,11 @@ func (s FittedSmooth) statistic() (Test, error) {
 	products, cov, beta := mat.NewSymDense(q, nil), mat.NewDense(q, q, nil), mat.NewVecDense(q, nil)
 	for i, k := range coefficients {
 		beta.SetVec(i, k.Dot(estimates))
-		solved := f.System().Solve(k)
+		solved, weighted := f.System().Solve(k), f.Errors().Precision(columns[i])
 		for j := range q {
 			cov.Set(i, j, f.solved.Sigma2*coefficients[j].Dot(solved))
 			if j <= i {
-				products.SetSym(i, j, f.model.Inner(columns[i], columns[j]))
+				products.SetSym(i, j, dense.Dot(weighted, columns[j]))
 			}
 		}
 	}

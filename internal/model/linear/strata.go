@@ -108,8 +108,8 @@ func (f *Fit) df(k Contrast) float64 {
 	d := strata.basis.design
 	shares, variance := make([]float64, len(strata.DF)), f.Covariance(k, k)/f.solved.Sigma2
 	var total, nu float64
-	for row, h := range f.System().Rows(f.System().Solve(f.Functional(k))) {
-		share := d.Weights[row] * h * h / variance
+	for row, h := range f.Errors().Whiten(f.System().Rows(f.System().Solve(f.Functional(k)))) {
+		share := h * h / variance
 		shares[d.Strata.Codes[row]] += share
 		total += share
 	}
@@ -125,5 +125,10 @@ func (f *Fit) df(k Contrast) float64 {
 	return 1 / inverse
 }
 
-// VarianceRatios counts the residual variances that were estimated besides σ².
-func (f *Fit) VarianceRatios() int { return f.solved.strata.parameters() }
+// VarianceRatios counts the parameters of the errors that were estimated besides σ²: variances, and a serial correlation.
+func (f *Fit) VarianceRatios() int {
+	if f.model.basis.design.Series != nil {
+		return f.solved.strata.parameters() + 1
+	}
+	return f.solved.strata.parameters()
+}

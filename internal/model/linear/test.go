@@ -12,11 +12,15 @@ import (
 	"github.com/postsel-go/postsel/internal/report/note"
 )
 
-// Wald is an estimate with its standard error and Satterthwaite's degrees of freedom.
+// Wald is an estimate with its standard error and degrees of freedom.
 type Wald struct{ Estimate, SE, DF float64 }
 
 // Wald estimates k'β.
 func (f *Fit) Wald(k Contrast) Wald {
+	if f.KenwardRoger() {
+		df, _ := f.solved.adjusted.Denominator(k)
+		return Wald{f.Estimate(k), math.Sqrt(f.ReportedCovariance(k, k)), df}
+	}
 	return Wald{f.Estimate(k), math.Sqrt(f.Covariance(k, k)), f.df(k)}
 }
 
@@ -104,7 +108,7 @@ func (f *Fit) statistic(term int) Test {
 		}
 		return test
 	}
-	if len(t.columns) == 1 && f.solved.strata == nil {
+	if len(t.columns) == 1 && f.solved.strata == nil && !f.KenwardRoger() {
 		var room [4]mixed.Part
 		k := f.coefficient(room[:0], f.solved.place[t.columns[0]])
 		estimate := f.Estimate(k)
@@ -116,12 +120,31 @@ func (f *Fit) statistic(term int) Test {
 	}
 	known := f.solved.tests[term].Load()
 	if known == nil {
-		known = f.newTest(term)
+		contrasts := make([]Contrast, len(t.columns))
+		for i, j := range t.columns {
+			contrasts[i] = f.Coefficient(f.solved.place[j])
+		}
+		known = f.newTest(contrasts)
 		f.solved.tests[term].Store(known)
 	}
 	if known.err != nil {
 		return f.failedTest(term, known.err)
 	}
+	return f.evaluate(known)
+}
+
+// TestContrasts tests that linearly independent contrasts are all zero. It may change them.
+func (f *Fit) TestContrasts(contrasts []Contrast) (Test, error) {
+	known := f.newTest(contrasts)
+	if known.err != nil {
+		return Test{}, known.err
+	}
+	test := f.evaluate(known)
+	test.P = FTail(test.F, test.DF1, test.DF2)
+	return test, nil
+}
+
+func (f *Fit) evaluate(known *termTest) Test {
 	test := Test{DF1: known.DF1, DF2: known.DF2}
 	for _, k := range known.contrasts {
 		estimate := f.Estimate(k)
@@ -130,22 +153,21 @@ func (f *Fit) statistic(term int) Test {
 	return test
 }
 
-// newTest splits a term into independent t tests and matches the mean of their
+// newTest splits contrasts into independent t tests and matches the mean of their
 // squares to an F distribution (Fai and Cornelius 1996, as in Kuznetsova,
 // Brockhoff and Christensen, "lmerTest package", section 2.1).
-func (f *Fit) newTest(term int) *termTest {
+func (f *Fit) newTest(contrasts []Contrast) *termTest {
 	if f.model.WaldTests() {
-		return f.waldTest(term)
+		return f.waldTest(contrasts)
 	}
-	columns := f.model.basis.terms[term].columns
-	t := &termTest{contrasts: make([]Contrast, len(columns))}
-	for i, j := range columns {
-		t.contrasts[i] = f.Coefficient(f.solved.place[j])
-	}
-	if len(columns) > 1 {
+	t := &termTest{contrasts: contrasts}
+	if len(contrasts) > 1 {
 		if t.contrasts, t.err = f.principal(t.contrasts); t.err != nil {
 			return t
 		}
+	}
+	if f.KenwardRoger() {
+		return f.adjustedTest(t.contrasts)
 	}
 	// With E = Σ ν/(ν − 2) = q + excess, the denominator has 2E/(E − q) degrees of freedom.
 	excess, least := 0.0, math.Inf(1)
@@ -157,10 +179,10 @@ func (f *Fit) newTest(term int) *termTest {
 		df := f.df(k)
 		excess, least = excess+2/(df-2), min(least, df)
 	}
-	t.DF1, t.DF2 = float64(len(columns)), least
-	if least > 2 && len(columns) > 1 {
+	t.DF1, t.DF2 = float64(len(contrasts)), least
+	if least > 2 && len(contrasts) > 1 {
 		t.DF2 = 2 + 2*t.DF1/excess
-	} else if len(columns) > 1 {
+	} else if len(contrasts) > 1 {
 		t.DF2 = 2
 	}
 	return t
@@ -172,7 +194,7 @@ func (f *Fit) principal(contrasts []Contrast) ([]Contrast, error) {
 	cov := mat.NewSymDense(q, nil)
 	for i, a := range contrasts {
 		for j, b := range contrasts[:i+1] {
-			cov.SetSym(i, j, f.Covariance(a, b))
+			cov.SetSym(i, j, f.ReportedCovariance(a, b))
 		}
 	}
 	_, vectors, err := dense.Eigen(cov)

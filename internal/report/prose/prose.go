@@ -110,6 +110,17 @@ func (w *Writer) Model(m *linear.Model) {
 	if options.VarianceBy != "" {
 		w.Say("Each level of %s had its own residual variance.", options.VarianceBy)
 	}
+	if s := m.Design().Series; s != nil {
+		w.Say("Within each level of %s, the errors were first-order autoregressive in %s.", s.Factor, s.Time)
+	}
+}
+
+// DF names the method behind a model's t and F tests, and cites it.
+func (w *Writer) DF(m *linear.Model) string {
+	if m.Design().KenwardRoger {
+		return "Kenward–Roger standard errors and degrees of freedom" + w.Cite(kenwardRoger)
+	}
+	return "Satterthwaite's degrees of freedom" + w.Cite(Kuznetsova)
 }
 
 // criterionPhrase finds the criterion where a rule describes itself.

@@ -19,6 +19,7 @@ const (
 var (
 	BatteseHarterFuller = Work{"Battese, Harter and Fuller", 1988, "An error-components model for prediction of county crop areas using survey and satellite data", jasa}
 	FayHerriot          = Work{"Fay and Herriot", 1979, "Estimates of income for small places: an application of James-Stein procedures to census data", jasa}
+	kenwardRoger        = Work{"Kenward and Roger", 1997, "Small sample inference for fixed effects from restricted maximum likelihood", "Biometrics"}
 	eilersMarx          = Work{"Eilers and Marx", 1996, "Flexible smoothing with B-splines and penalties", "Statistical Science"}
 )
 
