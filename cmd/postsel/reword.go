@@ -6,14 +6,6 @@ import "strings"
 // someone who has only flags. It matches whole phrases, so that a column called
 // Keep or Weights stays as it is.
 var inFlags = strings.NewReplacer(
-	"ReadOptions.Sheet, or ", "", "ReadOptions.Separator, or ", "", "ReadOptions.Decimal, or ", "",
-	"ReadOptions.Dates, or ", "", "ReadOptions.Encoding, or ", "", "ReadOptions.HeaderLine, or ", "",
-	"ReadOptions.NoHeader, or ", "", "ReadOptions.Missing, or ", "", "ReadOptions.Text, or ", "", "ReadOptions.Numeric, or ", "",
-
-	"no rows; check the error from the step that made it, and any filter", "no rows below its header",
-	"with KnownVariances the", "with --known-variances the",
-	"leave out Weights and VarianceBy", "leave out --weights and --variance-by",
-
 	"in Keep, use selection.Nested or selection.Formulas, or use a stepwise rule such as selection.Backward",
 	"in --keep, take some out of the formula, or use postsel infer with --select backward or lasso",
 	"selection.CAIC{Correction: selection.GrevenKneib}", "postsel infer with --select caic --correction greven-kneib",

@@ -14,6 +14,7 @@ type Column struct {
 	numbers []float64
 	factor  *factor // set for a column of text
 	dates   bool
+	origin  *origin // nil unless the reader saw more than the numbers tell
 }
 
 // Numbers makes a numeric column from a copy of values. NaN is missing.
@@ -63,7 +64,8 @@ func (c Column) Float(i int) float64 {
 }
 
 // Text returns row i as text, or "" if it is missing. A number keeps all its
-// digits, and a date reads as 2015-04-03.
+// digits, and a date reads as 2015-04-03. If the file wrote one number in two
+// ways, as ids such as 1.1 and 1.10 are, the column's numbers read as written.
 func (c Column) Text(i int) string {
 	switch {
 	case c.Missing(i):
@@ -71,7 +73,7 @@ func (c Column) Text(i int) string {
 	case c.factor != nil:
 		return c.factor.levels[c.factor.codes[i]]
 	}
-	return string(c.appendNumber(make([]byte, 0, 32), c.numbers[i]))
+	return string(c.appendRow(make([]byte, 0, 32), i))
 }
 
 // Floats returns a copy of all rows, as Float gives them.
@@ -99,7 +101,7 @@ func (c Column) appendNumber(b []byte, x float64) []byte {
 }
 
 func (c Column) doubt() error {
-	if c.factor == nil {
+	if c.factor == nil || c.factor.doubt == nil {
 		return nil
 	}
 	return c.factor.doubt
@@ -130,6 +132,6 @@ func (c Column) take(rows []int) Column {
 	for k, i := range rows {
 		numbers[k] = c.Float(i)
 	}
-	c.numbers = numbers
+	c.numbers, c.origin = numbers, c.origin.take(rows)
 	return c
 }

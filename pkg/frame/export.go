@@ -40,10 +40,10 @@ func (f *Frame) wholePage() render.Page {
 			table.Rows[i] = append(table.Rows[i], cell)
 		}
 	}
-	return render.Page{Label: f.label, Tables: []render.Table{table}, Notes: f.notes}
+	return render.Page{Label: f.label, Tables: []render.Table{table}, Notes: f.Notes()}
 }
 
-// MarshalJSON writes {label, columns, rows, notes}, where each row maps the
+// MarshalJSON writes {label, columns, rows, notes, warnings}, where each row maps the
 // columns' names to their values. A missing or infinite value is null.
 func (f *Frame) MarshalJSON() ([]byte, error) {
 	rows := f.Maps()
@@ -55,9 +55,10 @@ func (f *Frame) MarshalJSON() ([]byte, error) {
 		}
 	}
 	return json.Marshal(struct {
-		Label   string           `json:"label,omitempty"`
-		Columns []string         `json:"columns"`
-		Rows    []map[string]any `json:"rows"`
-		Notes   []string         `json:"notes"`
-	}{f.Label(), f.Names(), rows, append([]string{}, f.Notes()...)})
+		Label    string           `json:"label,omitempty"`
+		Columns  []string         `json:"columns"`
+		Rows     []map[string]any `json:"rows"`
+		Notes    []string         `json:"notes"`
+		Warnings []Warning        `json:"warnings"`
+	}{f.Label(), f.Names(), rows, append([]string{}, f.Notes()...), f.Warnings()})
 }

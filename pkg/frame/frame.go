@@ -17,7 +17,7 @@ import (
 // operation returns a new frame, so it is safe to share between goroutines.
 type Frame struct {
 	columns []Column
-	notes   []string
+	notes   []note.Note
 	label   string
 	// whole asks for every row to be displayed, and described for the layout of Describe.
 	whole, described bool
@@ -168,22 +168,22 @@ func (f *Frame) With(columns ...Column) (*Frame, error) {
 
 // Notes returns what the reader and later operations did to the data, or
 // doubt about it.
-func (f *Frame) Notes() []string { return slices.Clone(f.value().notes) }
+func (f *Frame) Notes() []string { return note.Strings(f.value().notes) }
 
 // Warning is a note with its kind, for a program to act on. Its fields are Kind,
 // Text, Advice, FlagAdvice and Validity. The manual lists every kind.
 type Warning = note.Note
 
 // Warnings returns the Notes with their kinds.
-func (f *Frame) Warnings() []Warning { return note.Recover(f.value().notes, nil) }
+func (f *Frame) Warnings() []Warning { return append([]Warning{}, f.value().notes...) }
 
 // noting returns f with further notes, leaving out those that it has.
-func (f *Frame) noting(notes ...string) *Frame {
+func (f *Frame) noting(notes ...note.Note) *Frame {
 	result := f.value()
 	result.notes = slices.Clone(result.notes)
-	for _, note := range notes {
-		if !slices.Contains(result.notes, note) {
-			result.notes = append(result.notes, note)
+	for _, n := range notes {
+		if !slices.Contains(result.notes, n) {
+			result.notes = append(result.notes, n)
 		}
 	}
 	return &result

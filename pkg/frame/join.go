@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/internal/table/tabular"
@@ -78,16 +79,16 @@ func (f *Frame) join(other *Frame, by []string, keepAll bool) (*Frame, error) {
 	return result.With(added.take(to).columns...)
 }
 
-func joinNotes(by string, unmatched, repeated int, keepAll bool) (notes []string) {
+func joinNotes(by string, unmatched, repeated int, keepAll bool) (notes []note.Note) {
 	if unmatched > 0 {
 		fate := "dropped"
 		if keepAll {
 			fate = "left missing values in"
 		}
-		notes = append(notes, fmt.Sprintf("The join by %s %s %s without a match.", by, fate, render.Count(unmatched, "row")))
+		notes = append(notes, joinUnmatched.New("The join by %s %s %s without a match.", by, fate, render.Count(unmatched, "row")))
 	}
 	if repeated > 0 {
-		notes = append(notes, fmt.Sprintf("The join by %s repeated %s with several matches.", by, render.Count(repeated, "row")))
+		notes = append(notes, joinRepeated.New("The join by %s repeated %s with several matches.", by, render.Count(repeated, "row")))
 	}
 	return notes
 }
@@ -97,18 +98,19 @@ func (f *Frame) shared(other *Frame) []string {
 }
 
 func (f *Frame) keys(other *Frame, by []string) (left, right []Column, err error) {
-	if left, err = f.usable(by); err != nil {
+	if left, err = f.allIDs(by); err != nil {
 		return nil, nil, fmt.Errorf("in the first frame, %w", err)
 	}
-	if right, err = other.usable(by); err != nil {
+	if right, err = other.allIDs(by); err != nil {
 		return nil, nil, fmt.Errorf("in the second frame, %w", err)
 	}
 	for k, name := range by {
-		if left[k].kind() != right[k].kind() {
+		if left[k].kind() != right[k].kind() && left[k].doubt() == nil && right[k].doubt() == nil {
 			return nil, nil, fmt.Errorf("the key %q has type %s in the first frame and %s in the second; "+
 				"read both with ReadOptions.Text or ReadOptions.Numeric, or make both text with Relevel",
 				name, left[k].kind(), right[k].kind())
 		}
+		right[k] = alike(left[k], right[k])
 	}
 	return left, right, nil
 }

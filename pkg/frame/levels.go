@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/postsel-go/postsel/internal/report/suggest"
+	"github.com/postsel-go/postsel/internal/table/tabular"
 )
 
 // factor holds text as R does: the ordered levels, and an index for each row
@@ -21,7 +22,7 @@ type factor struct {
 	levels []string
 	codes  []int32
 	// doubt is the reader's reason why the text may be meant as something else.
-	doubt error
+	doubt *tabular.Doubt
 }
 
 // newFactor puts distinct words in dictionary order. It takes over codes.
@@ -66,9 +67,13 @@ func (f *factor) code(i int) int32 {
 // among them, or -1 if it is missing. Numbers come in numeric order. Text comes
 // in the order of an English dictionary (a, A, b, B), as in R, unless
 // Frame.Relevel has set another. The first level is a model's reference level.
+// Values are distinct if Text tells them apart.
 func (c Column) Levels() (levels []string, codes []int) {
 	if c.factor != nil {
 		return c.factor.usedLevels()
+	}
+	if c.hasTwins() {
+		return c.writtenLevels()
 	}
 	values, codes := distinct(c.numbers)
 	levels = make([]string, len(values))

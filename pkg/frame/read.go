@@ -11,7 +11,7 @@ import (
 // from the file, and says so where it cannot.
 type ReadOptions struct {
 	// Sheet is the name of a workbook's sheet, or its number counted from 1.
-	// The default is the first visible sheet that is not empty.
+	// The default is the first visible sheet that has a table.
 	Sheet string
 	// Separator stands between fields: one character, "tab", or "space" for aligned columns.
 	Separator string
@@ -26,6 +26,7 @@ type ReadOptions struct {
 	// NoHeader says that the table starts with data. The columns are named V1, V2, ...
 	NoHeader bool
 	// Missing lists further ways in which the file writes a missing value, such as "-99".
+	// "age=99" holds for one column. Codes that match no cell are an error.
 	Missing []string
 	// Text lists columns to keep as they are written. In them only an empty
 	// cell and the words in Missing are missing.
@@ -35,7 +36,7 @@ type ReadOptions struct {
 }
 
 // Read reads a table from a CSV, TSV or other text file, perhaps gzipped, or
-// from an xlsx workbook. The path "-" is standard input. It finds the format,
+// from an xlsx workbook or a Parquet file. The path "-" is standard input. It finds the format,
 // encoding, separator, decimal mark and header from the content, and Notes
 // tells what it did.
 //
@@ -61,13 +62,21 @@ func read(options []ReadOptions, from func(tabular.Options) (tabular.Table, erro
 	} else if len(options) == 1 {
 		chosen = options[0]
 	}
-	table, err := from(tabular.Options(chosen))
+	table, err := from(tabular.Options{
+		Sheet: chosen.Sheet, Separator: chosen.Separator, Decimal: chosen.Decimal, Dates: chosen.Dates,
+		Encoding: chosen.Encoding, HeaderLine: chosen.HeaderLine, NoHeader: chosen.NoHeader,
+		Missing: chosen.Missing, Text: chosen.Text, Numeric: chosen.Numeric,
+	})
 	if err != nil {
 		return nil, err
 	}
+	return fromTable(table)
+}
+
+func fromTable(table tabular.Table) (*Frame, error) {
 	columns := make([]Column, len(table.Columns))
 	for j, c := range table.Columns {
-		columns[j] = Column{name: c.Name, numbers: c.Numbers, dates: c.Dates}
+		columns[j] = Column{name: c.Name, numbers: c.Numbers, dates: c.Dates, origin: newOrigin(c)}
 		if c.Text {
 			columns[j].factor = newFactor(c.Words, c.Codes)
 			columns[j].factor.doubt = c.Doubt

@@ -60,7 +60,7 @@ func forms(t testing.TB) map[string]form {
 		"UTF-16BE":             {encode(t, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean), ""},
 		"UTF-16LE unmarked":    {encode(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), clean), ""},
 		"UTF-16BE unmarked":    {encode(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean), ""},
-		"Windows-1252":         {encode(t, charmap.Windows1252, clean), "--encoding"},
+		"Windows-1252":         {encode(t, charmap.Windows1252, clean), "ReadOptions.Encoding"},
 		"one Windows byte":     {swap(clean, "ñ", "\xf1"), "line 1"},
 		"decomposed accents":   {norm.NFD.String(clean), ""},
 		"no-break spaces":      {swap(clean, " ", "\u00a0"), ""},
@@ -84,7 +84,7 @@ func forms(t testing.TB) map[string]form {
 		"all quoted":           {`"` + swap(strings.TrimSpace(clean), ",", `","`, "\n", "\"\n\"") + `"`, ""},
 		"padded":               {swap(clean, ",José", `,  "José" `, ",", " , "), ""},
 		"title":                {"Visits, by person\nExported today\n\n" + clean, "Skipped 2 lines"},
-		"padded title":         {"Visits,,,\n,,,\n" + clean, "--header-line"},
+		"padded title":         {"Visits,,,\n,,,\n" + clean, "ReadOptions.HeaderLine"},
 		"export details":       {"Study,Heart,2015\nRows,3\n" + clean, "line 3"},
 		"comments":             {"# a, b, c, d, e\n" + clean, "Skipped 1 line"},
 		"group names":          {"who,measures,,who\n" + clean, "Skipped 1 line"},
@@ -131,7 +131,7 @@ func TestLayouts(t *testing.T) {
 	reading(",x\nann,1\nbob,2\n").is(t, "X$,x|ann,1|bob,2")
 	reading("g,n\na,1\nb,2\nTotal,9\n").is(t, "g$,n|a,1|b,2|Total,9")
 	reading("g,n\na,1\nb,2\nTotal,3\nc,4\n").is(t, "g$,n|a,1|b,2|Total,3|c,4")
-	reading("1,2\n3,4\n").fails(t, "line 1", "ReadOptions.NoHeader, or --no-header")
+	reading("1,2\n3,4\n").fails(t, "line 1", "ReadOptions.NoHeader")
 	reading("1,2\n3,4\n", options{NoHeader: true}).is(t, "V1,V2|1,2|3,4")
 	reading("1,2\n3,4\n", options{HeaderLine: 1}).is(t, "1,2|3,4")
 	reading("\"odd;title\nc,d\na,b\n1,2\n", options{HeaderLine: 3}).is(t, "a,b|1,2")
@@ -158,8 +158,8 @@ func TestRefusals(t *testing.T) {
 		reading(text).fails(t, phrase)
 	}
 	for flag, o := range map[string]options{
-		"--sheet": {Sheet: "a"}, "--separator": {Separator: "ab"}, "--decimal": {Decimal: ";"}, "--dates": {Dates: "ymd"},
-		"--encoding": {Encoding: "x"}, "--header-line": {HeaderLine: 99}, `did you mean "name"`: {Text: []string{"nme"}},
+		"ReadOptions.Sheet": {Sheet: "a"}, "ReadOptions.Separator": {Separator: "ab"}, "ReadOptions.Decimal": {Decimal: ";"}, "ReadOptions.Dates": {Dates: "ymd"},
+		"ReadOptions.Encoding": {Encoding: "x"}, "ReadOptions.HeaderLine": {HeaderLine: 99}, `did you mean "name"`: {Text: []string{"nme"}},
 		"cannot be both": {Text: []string{"id"}, Numeric: []string{"ID"}},
 	} {
 		reading(clean, o).fails(t, flag)

@@ -111,7 +111,7 @@ func (f *Frame) Derive(name string, value func(Row) float64) (*Frame, error) {
 		return nil, err
 	}
 	if undefined > 0 {
-		f = f.noting(fmt.Sprintf("Deriving %q gave NaN, a missing value, in %s.", name, render.Count(undefined, "row")))
+		f = f.noting(derivedMissing.New("Deriving %q gave NaN, a missing value, in %s.", name, render.Count(undefined, "row")))
 	}
 	return f.With(Column{name: name, numbers: numbers})
 }

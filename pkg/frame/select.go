@@ -22,14 +22,16 @@ func (f *Frame) indices(names []string) ([]int, error) {
 }
 
 // usable returns the named columns, as Column does.
-func (f *Frame) usable(names []string) ([]Column, error) {
+func (f *Frame) usable(names []string) ([]Column, error) { return f.gather(names, f.Column) }
+
+func (f *Frame) gather(names []string, find func(string) (Column, error)) ([]Column, error) {
 	if f == nil {
 		return nil, errNoFrame
 	}
 	columns := make([]Column, len(names))
 	for k, name := range names {
 		var err error
-		if columns[k], err = f.Column(name); err != nil {
+		if columns[k], err = find(name); err != nil {
 			return nil, err
 		}
 	}
@@ -124,7 +126,7 @@ func (f *Frame) Sort(names ...string) (*Frame, error) {
 // ranks returns numbers that order the rows, with missing values last.
 func (c Column) ranks(descending bool) []int {
 	var ranks []int
-	if c.IsNumeric() {
+	if c.IsNumeric() && !c.hasTwins() {
 		_, ranks = distinct(c.numbers)
 	} else {
 		_, ranks = c.Levels()

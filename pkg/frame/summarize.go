@@ -59,7 +59,7 @@ var summarySyntax = regexp.MustCompile(`^\s*(?:([^=(]*[^=(\s])\s*=)?\s*(\w+)\s*\
 // mean, sd, var, min, median and max. They skip missing values, with a note.
 // n() counts rows, and n(chol) those that have a value.
 func (f *Frame) Summarize(by []string, summaries ...string) (*Frame, error) {
-	keys, err := f.usable(by)
+	keys, err := f.allIDs(by)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ func (f *Frame) Summarize(by []string, summaries ...string) (*Frame, error) {
 		dates := c.dates && slices.Contains([]string{"min", "median", "mean", "max"}, statistic)
 		columns = append(columns, Column{name: name, numbers: numbers, dates: dates})
 		if missing := c.countMissing(); missing > 0 && statistic != "n" {
-			f = f.noting(fmt.Sprintf("Summaries of %q skip %s.", c.name, render.Count(missing, "missing value")))
+			f = f.noting(summarySkips.New("Summaries of %q skip %s.", c.name, render.Count(missing, "missing value")))
 		}
 	}
 	return f.holding(columns)

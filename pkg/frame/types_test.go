@@ -10,15 +10,15 @@ import (
 
 func TestAmbiguousNumbers(t *testing.T) {
 	const text = "x,n\n\"1,234\",1\n17,2\n"
-	reading(text).is(t, "x?,n|1,234,1|17,2", `"1,234" on line 2 could be 1234 or 1.234`, "ReadOptions.Decimal, or --decimal")
+	reading(text).is(t, "x?,n|1,234,1|17,2", `"1,234" on line 2 could be 1234 or 1.234`, "ReadOptions.Decimal")
 	reading(text, frame.ReadOptions{Decimal: "."}).is(t, "x,n|1234,1|17,2")
 	reading(text, frame.ReadOptions{Decimal: ","}).is(t, "x,n|1.234,1|17,2")
 	reading("x;n\n1,234;1\n1,5;2\n").is(t, "x,n|1.234,1|1.5,2")
 	reading("x;y\n1,234;0,5\n").is(t, "x,y|1.234,0.5")
-	reading("x,y\n\"1,234\",0.5\n").is(t, "x,y|1234,0.5", "--decimal")
-	reading("x;y\n1.234;0,5\n").is(t, "x,y|1234,0.5", "--decimal")
-	reading("x\ty\n1.234\t0,5\n").is(t, "x?,y|1.234,0.5", "--decimal")
-	reading("x;y\n1.234;1\n").is(t, "x,y|1.234,1", "--decimal")
+	reading("x,y\n\"1,234\",0.5\n").is(t, "x,y|1234,0.5", "ReadOptions.Decimal")
+	reading("x;y\n1.234;0,5\n").is(t, "x,y|1234,0.5", "ReadOptions.Decimal")
+	reading("x\ty\n1.234\t0,5\n").is(t, "x?,y|1.234,0.5", "ReadOptions.Decimal")
+	reading("x;y\n1.234;1\n").is(t, "x,y|1.234,1", "ReadOptions.Decimal")
 	reading("x,y\n1.234,1\n").is(t, "x,y|1.234,1")
 	reading("x;y\n1.5;1\n2,5;2\n").is(t, "x?,y|1.5,1|2,5,2", "mixes decimal marks", "line 3")
 	reading("x;y\n1.5;1\n", frame.ReadOptions{Decimal: ","}).is(t, "x?,y|1.5,1", "does not fit")
@@ -33,7 +33,7 @@ func TestDates(t *testing.T) {
 		reading(fmt.Sprintf("d,n\n%s,1\n%s,2\nNA,3\n", pair[0], pair[1])).is(t, want)
 	}
 	const unclear = "d\n03/04/2015\n"
-	reading(unclear).is(t, "d?|03/04/2015", "line 2 could be 2015-04-03 or 2015-03-04", "ReadOptions.Dates, or --dates")
+	reading(unclear).is(t, "d?|03/04/2015", "line 2 could be 2015-04-03 or 2015-03-04", "ReadOptions.Dates")
 	reading(unclear, frame.ReadOptions{Dates: "dmy"}).is(t, "d|2015-04-03")
 	reading(unclear, frame.ReadOptions{Dates: "mdy"}).is(t, "d|2015-03-04")
 	reading("d\n13/04/2015\n04/13/2015\n").is(t, "d?|13/04/2015|04/13/2015", "line 3")
@@ -58,7 +58,7 @@ func TestStrayWordIsNamedWhereverItIs(t *testing.T) {
 		place := fmt.Sprintf(`"refused" on line %d`, at+2)
 		f := parse(t, b.String())
 		x, err := f.Head(10).Column("x")
-		of(nil, err).fails(t, place, "ReadOptions.Missing, or --missing")
+		of(nil, err).fails(t, place, "ReadOptions.Missing")
 		mentions(t, f.String(), []string{place})
 		if y, err := f.Column("y"); err != nil || y.Float(4999) != 4999 || x.Text(1) != "1.50" {
 			t.Errorf("got y = %v, %v and x = %q", y.Float(4999), err, x.Text(1))
@@ -78,7 +78,7 @@ func TestNumbersBesideText(t *testing.T) {
 	reading("x\n0\n1\n?\n", frame.ReadOptions{Numeric: []string{"x"}}).is(t, "x|0|1|", "read as missing")
 	reading("x\n1\n-99\n", frame.ReadOptions{Missing: []string{"-99"}}).is(t, "x|1|")
 	reading("x\n12%\n0.5%\n").is(t, "x|12|0.5", `without its "%"`)
-	reading("x,n\n12 kg,1\n3 kg,2\n").is(t, "x$,n|12 kg,1|3 kg,2", "--numeric")
+	reading("x,n\n12 kg,1\n3 kg,2\n").is(t, "x$,n|12 kg,1|3 kg,2", "ReadOptions.Numeric")
 	reading("x,n\n12 kg,1\n3 kg,2\n", frame.ReadOptions{Numeric: []string{"x"}}).is(t, "x,n|12,1|3,2")
 	of(parse(t, "x\n0\n1\n?\n").Relevel("x")).is(t, "x$|0|1|?")
 }
@@ -96,8 +96,8 @@ func TestNamibia(t *testing.T) {
 	reading(text).is(t, "iso$,x,sex$|ZA,1,F|NA,,|BW,2,M|,3,F", "Namibia")
 	reading(text, frame.ReadOptions{Missing: []string{"NA"}}).is(t, "iso$,x,sex$|ZA,1,F|,,|BW,2,M|,3,F")
 	reading("c\nEU\nNA\nAS\n").is(t, "c$|EU|NA|AS", "North America")
-	reading("gene\nAA\nAG\nNA\n").is(t, "gene$|AA|AG|", "--text")
-	reading("r\nEMEA\nNA\n", frame.ReadOptions{Text: []string{"r"}}).is(t, "r$|EMEA|NA", "--missing")
+	reading("gene\nAA\nAG\nNA\n").is(t, "gene$|AA|AG|", "ReadOptions.Text")
+	reading("r\nEMEA\nNA\n", frame.ReadOptions{Text: []string{"r"}}).is(t, "r$|EMEA|NA", "ReadOptions.Missing")
 }
 
 func TestNearDuplicateLevels(t *testing.T) {

@@ -53,7 +53,7 @@ func TestWorkbook(t *testing.T) {
 		"2015-04-03,2015-04-03 06:00:00,0.30000000000000004,TRUE,007,1.234,1.5|2015-04-04,,0.5,FALSE,010,,"
 	for _, from1904 := range []bool{false, true} {
 		book := workbook(t, from1904)
-		reading(book).is(t, cleanDump, `Read the sheet "Visits"`, "ReadOptions.Sheet, or --sheet", "row 3")
+		reading(book).is(t, cleanDump, `Read the sheet "Visits"`, "ReadOptions.Sheet", "row 3")
 		reading(gzipped(t, book), frame.ReadOptions{Sheet: "2"}).is(t, cleanDump)
 		reading(book, frame.ReadOptions{Sheet: "formats"}).is(t, formats)
 		reading(book, frame.ReadOptions{Sheet: "Formats", Decimal: ","}).is(t, formats)

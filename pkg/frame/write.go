@@ -42,7 +42,7 @@ func (f *Frame) WriteCSV(w io.Writer) error {
 			case !c.IsNumeric():
 				line = append(line, cell.CSV(c.Text(i))...)
 			case !c.Missing(i):
-				line = c.appendNumber(line, c.numbers[i])
+				line = c.appendRow(line, i)
 			}
 			line = append(line, ',')
 		}

@@ -141,7 +141,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"one ~ x + (1 | g)":                  "is constant",
 		"y ~ x + (1 | one)":                  "one group only",
 		"y ~ x + (1 | row)":                  "one row per group",
-		"y ~ z + (z | pair)":                 "240 random effects for 240 rows",
+		"y ~ z + (I(row %% 2) | pair)":       "240 random effects for 240 rows",
 		"y ~ factor(pair) * z + w + (1 | g)": "more rows than columns",
 		"y ~ x + (1 | sitte)":                `did you mean "site"?`,
 		"y ~ x + (1 | g":                     "y ~ x + (1 | g\n          ^",
@@ -233,7 +233,7 @@ func TestScaleTakesROptions(t *testing.T) {
 		near(t, term, x.At(2, 1), want, 1e-12)
 	}
 	for term, want := range map[string]string{
-		"scale(f, center = 40)": "I((x - 40)", "poly(f, 2, raw = TRUE)": "I(x^2)", "I(f == TRUE)": "in quotes",
+		"scale(f, centre = 40)": "no option centre", "scale(f, scale = 0)": "not positive", "poly(f, 2, raw = 1)": "TRUE or FALSE",
 	} {
 		if _, err := lmm.New(data, "y ~ "+term, lmm.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", term, err, want)

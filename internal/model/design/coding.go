@@ -24,7 +24,8 @@ type Column struct {
 	parts []part
 }
 
-// part is a numeric variable if level is negative. For a smooth, level is its column.
+// part is a numeric variable if level is negative. For a smooth or a basis, level is its
+// column. For an ordered factor, the levels past its last stand for its contrasts.
 type part struct{ variable, level int }
 
 // Term is a term with its columns.
@@ -46,7 +47,8 @@ func (d *Design) codeFixed(v *Values) (err error) {
 	return err
 }
 
-// code gives terms their columns, with treatment contrasts. A factor loses its
+// code gives terms their columns, with treatment contrasts, or polynomial ones
+// for an ordered factor. A factor loses its
 // first level when the term without it is covered by an earlier term or by the
 // intercept (Chambers and Hastie, "Statistical Models in S", section 2.4.1).
 func (d *Design) code(v *Values, p formula.Part) ([]Term, error) {
@@ -68,7 +70,7 @@ func (d *Design) code(v *Values, p formula.Part) ([]Term, error) {
 					t.Contrasts, first = true, 1
 				}
 			}
-			if size := total + len(t.Columns)*max(1, len(d.levels[index])-first); size > maxColumns || size*len(v.Rows) > maxCells {
+			if size := total + len(t.Columns)*max(1, len(d.levels[index])-first, len(d.expansions[index].suffixes)); size > maxColumns || size*len(v.Rows) > maxCells {
 				return nil, d.tooWide(t, index)
 			}
 			t.Columns = d.cross(t.Columns, index, first)
@@ -105,6 +107,12 @@ func (d *Design) cross(columns []Column, variable, first int) []Column {
 			}
 			out = append(out, Column{c.Name + name, append(slices.Clip(c.parts), part{variable, level})})
 		}
+	}
+	if x, expanded := d.expansions[variable]; expanded && (first > 0 || d.levels[variable] == nil) {
+		for j, suffix := range x.suffixes {
+			add(name+suffix, len(d.levels[variable])+j)
+		}
+		return out
 	}
 	if d.levels[variable] == nil {
 		add(name, -1)

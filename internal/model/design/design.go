@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/postsel-go/postsel/internal/model/evaluate"
 	"github.com/postsel-go/postsel/internal/model/family"
 	"github.com/postsel-go/postsel/internal/model/formula"
 	"github.com/postsel-go/postsel/internal/report/note"
@@ -44,8 +45,10 @@ type Design struct {
 	dot []string
 	// levels holds each variable's levels, or nil if it is numeric.
 	levels [][]string
-	// scalings holds the mean and standard deviation of each scale() call.
-	scalings map[*formula.Expr][2]float64
+	// expansions describes each variable that is a basis or an ordered factor.
+	expansions map[int]expansion
+	// memory holds what calls such as scale() and poly() have learned from the data.
+	memory evaluate.Memory
 }
 
 // Options are those of lmm.Options.
@@ -61,12 +64,13 @@ type Options struct {
 // if that is nil. The Values are those of the rows that the model uses.
 func New(data *frame.Frame, rows []int, source string, options Options) (*Design, *Values, error) {
 	if data == nil || data.Len() == 0 {
-		return nil, nil, errors.New("the table has no rows; check the error from the step that made it, and any filter")
+		return nil, nil, errors.New("the table has no rows" + note.Words("; check the error from the step that made it, and any filter", " below its header"))
 	}
 	d := &Design{Data: data, Notes: data.Warnings(),
-		Options: options, smooths: map[int]*Smooth{}, scalings: map[*formula.Expr][2]float64{}}
+		Options: options, smooths: map[int]*Smooth{}, memory: evaluate.Memory{}}
 	if d.Known = options.KnownVariances != ""; d.Known && options.Weights+options.VarianceBy != "" {
-		return nil, nil, errors.New("with KnownVariances the residual variances are settled, so leave out Weights and VarianceBy")
+		return nil, nil, errors.New(note.Words("with KnownVariances the residual variances are settled, so leave out Weights and VarianceBy",
+			"with --known-variances the residual variances are settled, so leave out --weights and --variance-by"))
 	}
 	err := d.readFamily()
 	if err != nil {
@@ -94,7 +98,8 @@ func New(data *frame.Frame, rows []int, source string, options Options) (*Design
 	}
 	v := &Values{design: d, data: data, Rows: rows, learning: true}
 	for _, step := range []func(*Values) error{
-		func(v *Values) error { return d.chooseRows(v, weights, strata, series) }, d.readResponse, d.codeFixed, d.codeGroups, d.checkFamily, d.readDF,
+		d.settleGroups, func(v *Values) error { return d.chooseRows(v, weights, strata, series) },
+		d.noteOrigins, d.readResponse, d.codeFixed, d.codeRandom, d.checkFamily, d.readDF,
 	} {
 		if err := step(v); err != nil {
 			return nil, nil, err
@@ -110,7 +115,7 @@ func New(data *frame.Frame, rows []int, source string, options Options) (*Design
 }
 
 func (d *Design) resolve(typed string) (string, error) {
-	column, err := d.Data.Column(typed)
+	column, err := frames.IDs(d.Data, typed)
 	return column.Name(), err
 }
 

@@ -205,9 +205,3 @@ func (d *Design) WithoutResponse() *Design {
 	out.Family, out.Y, out.Offset, out.Weights, out.Random, out.Known = family.Gaussian, nil, nil, nil, nil, true
 	return &out
 }
-
-func (d *Design) codeGroups(v *Values) error {
-	defer func(known bool) { d.Known = known }(d.Known)
-	d.Known = d.scaleKnown()
-	return d.codeRandom(v)
-}

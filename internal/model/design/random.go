@@ -53,7 +53,7 @@ func (d *Design) codeRandom(v *Values) error {
 			size = 1
 		}
 		widths[g] += len(effects)
-		if err := g.check(d.Formula.RandomName(r), size, widths[g], d.Known); err != nil {
+		if err := g.check(d.Formula.RandomName(r), widths[g], d.scaleKnown()); err != nil {
 			return d.Formula.Point(d.Formula.Variables[r.Group[0]], err)
 		}
 		for block := range slices.Chunk(effects, size) {
@@ -62,7 +62,9 @@ func (d *Design) codeRandom(v *Values) error {
 	}
 	d.orderRandom()
 	d.noteConfounded()
-	return nil
+	notes, err := d.identify(v)
+	d.Notes = append(d.Notes, notes...)
+	return err
 }
 
 // noteConfounded warns of an effect that two blocks give to the same groups of
@@ -118,8 +120,8 @@ func (d *Design) effects(v *Values, p formula.Part) ([]Column, error) {
 // ErrOneRowPerGroup is the cause of the error for a grouping factor with as many groups as rows.
 var ErrOneRowPerGroup = errors.New("one row per group")
 
-// check refuses a random term, in blocks of the given size, that the data cannot identify.
-func (g *Group) check(term string, size, width int, known bool) error {
+// check refuses a random term whose groups cannot have a variance, or have too many effects.
+func (g *Group) check(term string, width int, known bool) error {
 	levels, rows := len(g.Levels), len(g.Codes)
 	switch {
 	case levels == 1:
@@ -129,8 +131,6 @@ func (g *Group) check(term string, size, width int, known bool) error {
 			g.Factor, ErrOneRowPerGroup, term)
 	case width > maxEffects:
 		return fmt.Errorf("%s gives each group %d random effects, past the limit of %d; for a factor f, write (1 | %s:f)", term, width, maxEffects, g.Factor)
-	case levels*size >= rows && !known:
-		return fmt.Errorf("%s has %d random effects for %d rows, so they cannot be told from the residuals; remove a slope", term, levels*size, rows)
 	}
 	return nil
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // Subset returns the design with the given fixed terms on some of its rows,
-// which are ascending indices into Rows. Factors and scale() calls keep their
+// which are ascending indices into Rows. Factors, bases and scale() calls keep their
 // coding, so a column means the same. Groups that have no row left are removed.
 func (d *Design) Subset(rows []int, terms []Term) (*Design, *Values, error) {
 	out := *d
@@ -19,7 +19,7 @@ func (d *Design) Subset(rows []int, terms []Term) (*Design, *Values, error) {
 			groups[r.Group] = r.subset(rows)
 		}
 		out.Random[i].Group = groups[r.Group]
-		if err := groups[r.Group].check("the random term of "+r.Factor, len(r.Effects), len(r.Effects), d.scaleKnown()); err != nil {
+		if err := groups[r.Group].check("the random term of "+r.Factor, len(r.Effects), d.scaleKnown()); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -35,6 +35,9 @@ func (d *Design) Subset(rows []int, terms []Term) (*Design, *Values, error) {
 		needed = append(needed, r.Effects.Terms...)
 	}
 	values, err := out.Reread(needed)
+	if err == nil && slices.ContainsFunc(out.Random, out.saturates) {
+		_, err = out.identify(values)
+	}
 	return &out, values, err
 }
 

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/postsel-go/postsel/internal/model/formula"
-	"github.com/postsel-go/postsel/internal/model/spline"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
-	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -17,7 +17,7 @@ type Values struct {
 	Rows   []int
 	design *Design
 	data   *frame.Frame
-	// learning is true for the data that fix the design's levels and scalings.
+	// learning is true for the data that fix the design's levels and bases.
 	learning  bool
 	variables []variable
 	// whole has a key for each column that holds a fit number in every row. Its
@@ -52,15 +52,6 @@ func (v *Values) checkWhole(column frame.Column) bool {
 	return true
 }
 
-// variable holds numbers, the codes of a factor, or the B-splines of a smooth.
-type variable struct {
-	numbers []float64
-	codes   []int
-	splines *spline.Rows
-	// plain is set in place of numbers for a column that is used as it stands, to save a copy.
-	plain *frame.Column
-}
-
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // keepComplete narrows Rows, all if it is nil, to those where exprs have all their columns, and
@@ -75,13 +66,13 @@ func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err erro
 	}
 	incomplete, seen := make([]bool, len(offered)), map[string]bool{}
 	for _, e := range exprs {
-		e.Columns(func(name *formula.Expr) {
+		requiredColumns(e, func(name *formula.Expr) {
 			if seen[name.Text] || err != nil {
 				return
 			}
 			seen[name.Text] = true
 			var column frame.Column
-			if column, err = v.data.Column(name.Text); err != nil || v.checkWhole(column) {
+			if column, err = frames.IDs(v.data, name.Text); err != nil || v.checkWhole(column) {
 				return
 			}
 			gaps := 0
@@ -125,6 +116,11 @@ func (v *Values) finiteNumbers(e *formula.Expr) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	return v.finite(e, all)
+}
+
+// finite narrows the values of e from all rows to those in use, which must be fit for a model.
+func (v *Values) finite(e *formula.Expr, all []float64) ([]float64, error) {
 	numbers := pick(all, v.Rows)
 	for i, x := range numbers {
 		if math.Abs(x) <= largest {
@@ -142,68 +138,6 @@ func (v *Values) finiteNumbers(e *formula.Expr) ([]float64, error) {
 	return numbers, nil
 }
 
-// factor returns the levels that e takes on the rows, and each row's level.
-func (v *Values) factor(e *formula.Expr) (levels []string, codes []int, err error) {
-	column, err := v.categories(e)
-	if err != nil {
-		return nil, nil, err
-	}
-	all, codes := column.Levels()
-	codes = pick(codes, v.Rows)
-	if i := slices.Index(codes, -1); i >= 0 {
-		return nil, nil, v.design.Formula.Point(e, fmt.Errorf("%s is undefined in row %d; correct or filter out that row", e, v.Rows[i]+1))
-	}
-	if len(codes) == v.data.Len() {
-		return all, codes, nil
-	}
-	renumbered := make([]int, len(all))
-	for _, code := range codes {
-		renumbered[code] = 1
-	}
-	for code, used := range renumbered {
-		renumbered[code] = len(levels)
-		if used == 1 {
-			levels = append(levels, all[code])
-		}
-	}
-	for i, code := range codes {
-		codes[i] = renumbered[code]
-	}
-	return levels, codes, nil
-}
-
-// load evaluates the variables of the given terms.
-func (v *Values) load(terms []formula.Term) error {
-	d := v.design
-	if v.variables == nil {
-		v.variables = make([]variable, len(d.Formula.Variables))
-	}
-	if d.levels == nil {
-		d.levels = make([][]string, len(v.variables))
-	}
-	for _, index := range slices.Concat(terms...) {
-		e, into := d.Formula.Variables[index], &v.variables[index]
-		var err error
-		switch {
-		case into.numbers != nil || into.codes != nil || into.splines != nil || into.plain != nil:
-		case isSmooth(e):
-			into.splines, err = v.loadSmooth(index)
-		case v.learning && v.isFactor(e):
-			d.levels[index], into.codes, err = v.factor(e)
-		case d.levels[index] != nil:
-			into.codes, err = v.knownLevels(e, d.levels[index])
-		default:
-			if into.plain = v.plain(e); into.plain == nil {
-				into.numbers, err = v.finiteNumbers(e)
-			}
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // plain returns the column that e names, if all its rows are used and hold fit numbers.
 func (v *Values) plain(e *formula.Expr) *frame.Column {
 	if e.Kind != formula.Name || len(v.Rows) < v.data.Len() {
@@ -214,32 +148,6 @@ func (v *Values) plain(e *formula.Expr) *frame.Column {
 		return nil
 	}
 	return &column
-}
-
-// knownLevels codes a factor of new data by the levels that the model has.
-func (v *Values) knownLevels(e *formula.Expr, known []string) ([]int, error) {
-	levels, codes, err := v.factor(e)
-	places := placesIn(known, levels)
-	for i, code := range codes {
-		if codes[i] = places[code]; codes[i] < 0 {
-			return nil, fmt.Errorf("%s is %q in row %d, a level that the model has not seen; %s",
-				e, levels[code], v.Rows[i]+1, suggest.Hint(levels[code], known))
-		}
-	}
-	return codes, err
-}
-
-// placesIn returns each name's index in known, or -1.
-func placesIn(known, names []string) []int {
-	index := make(map[string]int, len(known))
-	for i, name := range known {
-		index[name] = i + 1
-	}
-	places := make([]int, len(names))
-	for i, name := range names {
-		places[i] = index[name] - 1
-	}
-	return places
 }
 
 // Offset returns the sum of the offsets, or nil if there are none.
@@ -265,7 +173,7 @@ func (v *Values) Column(c Column) []float64 {
 			return only.splines.Column(c.parts[0].level)
 		case only.plain != nil:
 			return v.floats(*only.plain)
-		case only.codes == nil:
+		case only.numbers != nil:
 			return slices.Clone(only.numbers)
 		}
 	}
@@ -279,8 +187,16 @@ func (v *Values) Column(c Column) []float64 {
 		for i, x := range v.variables[p.variable].numbers {
 			out[i] *= x
 		}
+		if columns := v.variables[p.variable].columns; columns != nil {
+			floats.Mul(out, columns[p.level])
+		}
+		// The columns of an ordered factor's contrasts are numbered after its levels.
+		contrast := p.level - len(v.design.levels[p.variable])
+		contrasts := v.design.expansions[p.variable].contrasts
 		for i, code := range v.variables[p.variable].codes {
-			if code != p.level {
+			if contrast >= 0 {
+				out[i] *= contrasts[contrast][code]
+			} else if code != p.level {
 				out[i] = 0
 			}
 		}

@@ -109,10 +109,12 @@ func (x *expander) expand(e *Expr, in scope) (set termSet, err error) {
 		err = x.random(e.Args[0])
 	case e.Kind == Paren || e.Kind == Unary && e.Text == "+":
 		set, err = x.expand(e.Args[0], in)
+	case e.Kind == Unary && e.Text == "!":
+		err = x.fail(e, "a negation goes inside I(), as in I(!treated)")
 	case e.Kind == Unary:
 		_, err = x.expand(e.Args[0], scope{part: in.part, removed: !in.removed})
 	case e.isBar():
-		err = x.fail(e, "a random term needs parentheses, as in y ~ x + (1 | group)")
+		err = x.fail(e, "a random term needs parentheses: y ~ x + (1 | group) has a random intercept, and y ~ x + (x | group) a random slope too")
 	case e.is("^"):
 		set, err = x.power(e, in)
 	default:
@@ -163,6 +165,8 @@ func (x *expander) combine(e *Expr, in scope) (termSet, error) {
 		err = x.cross(e, &set, []Term{union(left.terms...)}, right.terms)
 	case "%in%":
 		err = x.cross(e, &set, left.terms, []Term{union(right.terms...)})
+	case "%%", "%/%":
+		err = x.fail(e, "arithmetic goes inside I(), as in I(x %% 2)")
 	default:
 		err = x.fail(e, "a comparison goes inside I(), as in I(x > 0)")
 	}

@@ -18,17 +18,19 @@ const (
 	Unary
 	Binary
 	Paren
-	// Logical is the value of an option, as in scale(x, scale = FALSE).
+	// Logical is TRUE or FALSE.
 	Logical
 )
 
 // Expr is a node of an R expression.
 type Expr struct {
 	Kind Kind
-	// Text is the name, the string, the function or the operator.
-	Text  string
-	Value float64
-	Args  []*Expr
+	// Text is the name, the string, the function or the operator. A Number has one if it is a word such as pi.
+	Text string
+	// Package is what stands before a function's name, as "splines::" does.
+	Package string
+	Value   float64
+	Args    []*Expr
 	// Key is the argument's name in a call, as k in s(x, k = 15).
 	Key string
 	// At is the offset in bytes, for pointing at the node.
@@ -41,6 +43,9 @@ func (e *Expr) String() string {
 	case Name:
 		return Quote(e.Text)
 	case Number:
+		if e.Text != "" {
+			return e.Text
+		}
 		return strconv.FormatFloat(e.Value, 'g', 15, 64)
 	case Text:
 		if strings.Contains(e.Text, `"`) { // text has no escapes, so it cannot hold both kinds of quote
@@ -55,7 +60,7 @@ func (e *Expr) String() string {
 		return "(" + e.Args[0].String() + ")"
 	case Binary:
 		op := " " + e.Text + " "
-		if e.Text == "^" || e.Text == ":" || e.Text == "/" {
+		if e.Text == "^" || e.Text == ":" || e.Text == "/" || e.Text == "%%" || e.Text == "%/%" {
 			op = e.Text
 		}
 		return e.Args[0].String() + op + e.Args[1].String()
@@ -67,7 +72,7 @@ func (e *Expr) String() string {
 			args[i] = arg.Key + " = " + args[i]
 		}
 	}
-	return e.Text + "(" + strings.Join(args, ", ") + ")"
+	return e.Package + e.Text + "(" + strings.Join(args, ", ") + ")"
 }
 
 // Columns calls visit for each column name in the expression.

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"slices"
@@ -57,21 +58,12 @@ func Parse(source string, columns Columns) (*Formula, error) {
 		return nil, err
 	}
 	f := &Formula{Response: response, source: source}
-	for _, side := range []*Expr{response, right} {
-		side.Columns(func(name *Expr) {
-			if err == nil {
-				typed := name.Text
-				if name.Text, err = columns.Resolve(typed); err != nil {
-					if typed == "TRUE" || typed == "FALSE" {
-						err = errors.New(`a column of TRUE and FALSE is text, so use it as it is, or compare it with "` + typed + `" in quotes`)
-					}
-					err = f.Point(name, err)
-				}
-			}
-		})
-	}
-	if err != nil {
+	if err := cmp.Or(f.resolve(response, columns.Resolve, response.Kind != Name), f.resolve(right, columns.Resolve, false)); err != nil {
 		return nil, err
+	}
+	// Any other random term without parentheses could also mean fixed terms beside an intercept.
+	if right.isBar() && right.Args[0].Kind == Number {
+		right = &Expr{Kind: Paren, Args: []*Expr{right}}
 	}
 	x := &expander{Formula: f, index: map[string]int{}, dot: dotColumns(columns.Dot, response, right)}
 	if f.Fixed, err = x.part(right, true); err != nil {
@@ -154,6 +146,7 @@ var smoothOptions = regexp.MustCompile(`,(k|bs)=.*`)
 // whatever their spacing, backticks, letter case, order of interaction and options of a smooth.
 func Canonical(term string) string {
 	bare := strings.NewReplacer("`", "", " ", "").Replace(strings.ToLower(term))
+	bare = packagePrefix.ReplaceAllString(bare, "")
 	if strings.HasPrefix(bare, "s(") || strings.HasPrefix(bare, "te(") {
 		bare = smoothOptions.ReplaceAllString(bare, ")")
 	}

@@ -3,6 +3,7 @@ package formula
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -15,6 +16,8 @@ const (
 	dot        = "."
 	// unaryPower makes -a^2 mean -(a^2), and -a:b mean (-a):b, as in R.
 	unaryPower = 8
+	// notPower makes !a == b mean !(a == b).
+	notPower = 2
 )
 
 // operators holds R's binary operators, longest first, with their precedence.
@@ -22,7 +25,7 @@ var operators = []struct {
 	text  string
 	power int
 }{
-	{"%in%", 6}, {"||", 1}, {"==", 3}, {"!=", 3}, {"<=", 3}, {">=", 3},
+	{"%in%", 6}, {"%/%", 6}, {"%%", 6}, {"**", 9}, {"&&", 2}, {"||", 1}, {"==", 3}, {"!=", 3}, {"<=", 3}, {">=", 3},
 	{"|", 1}, {"&", 2}, {"<", 3}, {">", 3}, {"+", 4}, {"-", 4}, {"*", 5}, {"/", 5}, {":", 7}, {"^", 9},
 }
 
@@ -46,6 +49,9 @@ func parse(source string) (response, terms *Expr, err error) {
 	}
 	if strings.HasPrefix(p.rest(), "~") {
 		return nil, nil, p.fail(p.at, "the response is missing before ~")
+	}
+	if before, _, _ := strings.Cut(source, "~"); assignment.MatchString(before) {
+		return nil, nil, p.fail(p.at, formulaAlone)
 	}
 	if response, err = p.expression(0); err != nil {
 		return nil, nil, err
@@ -71,6 +77,10 @@ func (p *parser) unexpected() error {
 	switch {
 	case inName(r) || r == '(' || r == '`':
 		return p.fail(p.at, "an operator such as + is missing here; a name with spaces goes in `backticks`")
+	case r == ',':
+		return p.fail(p.at, afterComma(p.rest()))
+	case r == '$' || r == '[':
+		return p.fail(p.at, "a column is named alone, without its table: write y, not d$y or d[[\"y\"]]; a name with "+string(r)+" goes in `backticks`")
 	case r == ')':
 		return p.fail(p.at, "this ) closes nothing")
 	}
@@ -107,7 +117,8 @@ func (p *parser) expression(power int) (*Expr, error) {
 		}
 		left = &Expr{Kind: Binary, Text: op, At: p.at, Args: []*Expr{left, nil}}
 		p.at += len(op)
-		if op == "^" {
+		if op == "^" || op == "**" {
+			left.Text = "^"
 			binds-- // groups from the right
 		}
 		left.Args[1], err = p.expression(binds)
@@ -136,6 +147,10 @@ func (p *parser) operand() (*Expr, error) {
 		p.at++
 		arg, err := p.expression(unaryPower)
 		return &Expr{Kind: Unary, Text: rest[:1], At: at, Args: []*Expr{arg}}, err
+	case first == '!':
+		p.at++
+		arg, err := p.expression(notPower)
+		return &Expr{Kind: Unary, Text: "!", At: at, Args: []*Expr{arg}}, err
 	case first == '(':
 		p.at++
 		arg, err := p.expression(0)
@@ -151,7 +166,19 @@ func (p *parser) operand() (*Expr, error) {
 		return nil, p.fail(at, fmt.Sprintf("a term should stand here, not %q", first))
 	}
 	e := &Expr{Kind: Name, Text: p.name(), At: at}
+	if p.take("::") {
+		e.Package, e.Text = e.Text+"::", p.name()
+		if !slices.Contains(packages, strings.TrimSuffix(e.Package, "::")) && foreign(e.Text) == "" || !strings.HasPrefix(p.rest(), "(") {
+			return nil, p.fail(at, e.Package+e.Text+" is not supported; compute the column beforehand")
+		}
+	}
+	if p.rest() != "" && p.rest()[0] == '$' {
+		return nil, p.fail(at, fmt.Sprintf("drop %s$, since a column is named alone; a name with a $ goes in `backticks`", e.Text))
+	}
 	if p.take("(") {
+		if message := foreign(e.Text); message != "" {
+			return nil, p.fail(at, message)
+		}
 		return e, p.arguments(e)
 	}
 	return e, nil
@@ -195,7 +222,7 @@ func (p *parser) number(rest string) (*Expr, error) {
 		p.at++
 		text += after[:1] + p.name()
 	}
-	value, err := strconv.ParseFloat(text, 64)
+	value, err := strconv.ParseFloat(strings.TrimSuffix(text, "L"), 64) // R writes the integer 2 as 2L
 	if err != nil {
 		return nil, p.fail(at, text+" is not a number; a name that starts with a digit goes in `backticks`")
 	}
@@ -205,6 +232,9 @@ func (p *parser) number(rest string) (*Expr, error) {
 func (p *parser) arguments(call *Expr) error {
 	call.Kind = Call
 	opened := p.at - 1
+	if strings.HasPrefix(p.rest(), ")") {
+		return p.fail(call.At, call.Text+"() needs something between its parentheses")
+	}
 	for {
 		start := p.at
 		key := p.name()

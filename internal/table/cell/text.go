@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -22,10 +23,26 @@ func isGraphicASCII(b byte) bool { return b > ' ' && b < utf8.RuneSelf }
 // IsMissing reports whether s is one of the usual ways to write a missing value.
 func IsMissing(s string) bool {
 	switch s {
-	case "", "NA", "N/A", "n/a", "NaN", "nan", ".", "#N/A", "<NA>", "NULL":
+	case "", "NA", "N/A", "n/a", "NaN", "nan", ".", "<NA>", "NULL":
 		return true
 	}
-	return false
+	return IsError(s)
+}
+
+// errorValues are those of Excel in English, German, French, Spanish, Italian,
+// Dutch and Portuguese, and of Google Sheets.
+var errorValues = strings.Fields(`#N/A #NULL! #DIV/0! #VALUE! #REF! #NAME? #NUM! #SPILL! #CALC! #FIELD! #BLOCKED! #CONNECT!
+	#BUSY! #UNKNOWN! #PYTHON! #GETTING_DATA #ERROR! #NV #WERT! #BEZUG! #ZAHL! #VALEUR! #NOM? #NOMBRE! #NUL!
+	#N/D #¡NULO! #¡DIV/0! #¡VALOR! #¡REF! #¿NOMBRE? #¡NUM! #VALORE! #RIF! #NOME? #NULLO!
+	#N/B #DEEL/0! #WAARDE! #VERW! #NAAM? #GETAL! #LEEG! #VALOR! #NÚM! #NULO!`)
+
+// IsError reports whether s is what a spreadsheet shows for a formula that
+// failed, or for a number too wide for its column. LibreOffice writes Err:502.
+func IsError(s string) bool {
+	if len(s) >= 3 && s[0] == '#' {
+		return slices.Contains(errorValues, s) || strings.Trim(s, "#") == ""
+	}
+	return len(s) == len("Err:502") && strings.HasPrefix(s, "Err:") && skipDigits(s, len("Err:")) == len(s)
 }
 
 // Quote shows text from a file in a message, cut short if it is long.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/table/cell"
 )
@@ -24,7 +25,7 @@ type layout struct {
 	line int
 	// rows are the first records of data.
 	rows  []record
-	notes []string
+	notes []note.Note
 }
 
 func (r record) filled() int {
@@ -104,9 +105,9 @@ func findLayout(s *source, options Options) (layout, error) {
 	}
 	header := head[at]
 	if at > 0 {
-		result.notes = append(result.notes, fmt.Sprintf("Skipped %s above the table, starting with %s. "+
-			"If the table does not start on %s %d, give its first (%s).",
-			render.Count(at, s.unit), cell.Quote(head[0].leading()), s.unit, header.line, headerOption))
+		skipped := linesSkipped.New("Skipped %s above the table, starting with %s.", render.Count(at, s.unit), cell.Quote(head[0].leading()))
+		result.notes = append(result.notes, advise(skipped,
+			fmt.Sprintf("If the table does not start on %s %d, give its first (%%s).", s.unit, header.line), headerOption))
 	}
 	if options.NoHeader {
 		result.line, result.rows = header.line-1, head[at:]
@@ -119,22 +120,39 @@ func findLayout(s *source, options Options) (layout, error) {
 	if s.separator != 0 && hasRowNames(header, result.rows) {
 		result.names = append([]string{""}, result.names...)
 	}
-	if !s.exact && hasUnits(result.rows) {
-		units := result.rows[0]
-		result.line, result.rows = units.line, result.rows[1:]
-		result.notes = append(result.notes, fmt.Sprintf("Skipped %s %d, which has text such as %s above columns of numbers, "+
-			"as a row of units does.", s.unit, units.line, cell.Quote(units.leading())))
+	if !s.exact {
+		result.skipLabels(s.unit)
 	}
 	if options.HeaderLine == 0 && isNumber(header.leading()) {
-		problem := fmt.Sprintf("%s %d starts with the number %s, not a column's name. If the file has no header, "+
-			"say so (%s); if this is the header, give its %[1]s (%[5]s)",
-			s.unit, header.line, cell.Quote(header.leading()), noHeaderOption, headerOption)
+		problem := fmt.Sprintf("%s %d starts with the number %s, not a column's name", s.unit, header.line, cell.Quote(header.leading()))
+		advice := "If the file has no header, say so (%s); if this is the header, give its " + s.unit + " (%s)"
 		if !slices.ContainsFunc(header.fields, func(f string) bool { return f != "" && !isValue(f) }) {
-			return layout{}, errors.New(problem)
+			return layout{}, fmt.Errorf("%s. "+advice, problem, noHeaderOption, headerOption)
 		}
-		result.notes = append(result.notes, "The header on "+problem+".")
+		result.notes = append(result.notes, advise(headerDoubted.New("The header on %s.", problem), advice+".", noHeaderOption, headerOption))
 	}
 	return result, nil
+}
+
+// skipLabels passes over the rows under the header that describe the columns.
+// Qualtrics writes a row of questions, and then one of ids in JSON.
+func (l *layout) skipLabels(unit string) {
+	const most = 2
+	for count := 1; count <= min(most, len(l.rows)); count++ {
+		labels, rest := l.rows[:count], l.rows[count:]
+		imported := strings.HasPrefix(labels[count-1].leading(), `{"ImportId"`)
+		if !imported && slices.ContainsFunc(labels, func(r record) bool { return !hasUnits(append([]record{r}, rest...)) }) {
+			continue
+		}
+		place := fmt.Sprintf("%s %d, which has", unit, labels[0].line)
+		if count > 1 {
+			place = fmt.Sprintf("%ss %d and %d, which have", unit, labels[0].line, labels[1].line)
+		}
+		l.line, l.rows = labels[count-1].line, rest
+		l.notes = append(l.notes, linesSkipped.New("Skipped %s text such as %s above the data, as a row of units or labels does.",
+			place, cell.Quote(labels[0].leading())))
+		return
+	}
 }
 
 // hasUnits reports whether the first row has no value, and has words above at

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/internal/table/cell"
 )
@@ -23,30 +24,47 @@ func (c *collector) prepare() error {
 	for j, name := range c.layout.names {
 		// A header cell in a spreadsheet often wraps.
 		names[j] = tidy(strings.ReplaceAll(name, "\n", " "))
-		column := &store{name: names[j]}
+		c.stores = append(c.stores, &store{name: names[j], quoted: c.quoted[j]})
+	}
+	c.readCodes(names)
+	for j, column := range c.stores {
 		for _, r := range c.layout.rows {
-			if j < len(r.fields) && !cell.IsMissing(r.fields[j]) && !slices.Contains(c.options.Missing, r.fields[j]) {
+			if j < len(r.fields) && !cell.IsMissing(r.fields[j]) && !c.isMissing(r.fields[j], column) {
 				// The first value predicts the rest. If it misleads, there is a second pass.
 				_, form := cell.ParseNumber(r.fields[j])
 				column.wordy = form == cell.NotNumber || form == cell.Digits
 				break
 			}
 		}
-		c.stores = append(c.stores, column)
 	}
 	if err := c.declare(names, c.options.Text, asText, textOption); err != nil {
 		return err
 	}
-	return c.declare(names, c.options.Numeric, asNumbers, numericOption)
+	if err := c.declare(names, c.options.Numeric, asNumbers, numericOption); err != nil {
+		return err
+	}
+	for j, column := range c.stores {
+		if c.typedText[j] && column.as == asFound {
+			column.as, column.wordy = asText, true
+		}
+	}
+	return nil
 }
 
-func (c *collector) declare(names, wanted []string, as declared, option string) error {
+// findName returns the place of a name, in any letter case if need be, or -1.
+func findName(names []string, name string) int {
+	if j := slices.Index(names, name); j >= 0 {
+		return j
+	}
+	return slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, tidy(name)) })
+}
+
+func (c *collector) declare(names, wanted []string, as declared, option option) error {
 	for _, name := range wanted {
-		j := slices.Index(names, name)
-		if j < 0 {
-			j = slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, tidy(name)) })
-		}
+		j := findName(names, name)
 		switch {
+		case j < 0 && c.options.Lenient:
+			continue
 		case j < 0:
 			return fmt.Errorf("it has no column %q (%s); %s", name, option, suggest.Hint(name, names))
 		case c.stores[j].as != asFound && c.stores[j].as != as:
@@ -59,7 +77,7 @@ func (c *collector) declare(names, wanted []string, as declared, option string) 
 
 // nameColumns gives every column a name of its own, as R's read.csv does, and
 // returns notes on that.
-func (c *collector) nameColumns() (notes []string) {
+func (c *collector) nameColumns() (notes []note.Note) {
 	next := map[string]int{} // for each name that is taken, the last suffix tried
 	for _, column := range c.stores {
 		next[column.name] = 0
@@ -73,7 +91,7 @@ func (c *collector) nameColumns() (notes []string) {
 		}
 		if column.name == "" && (column.empty() || j == 0 && len(c.stores) > 1 && column.numbersRows()) {
 			if !column.empty() {
-				notes = append(notes, "Dropped the unnamed first column, which numbers the rows.")
+				notes = append(notes, columnsSkipped.New("Dropped the unnamed first column, which numbers the rows."))
 			}
 			c.stores[j] = nil
 			continue
@@ -92,7 +110,7 @@ func (c *collector) nameColumns() (notes []string) {
 	}
 	c.stores = slices.DeleteFunc(c.stores, func(s *store) bool { return s == nil })
 	if len(changes) > 0 {
-		notes = append(notes, "Some names were absent or repeated, so "+suggest.List(changes)+".")
+		notes = append(notes, columnsRenamed.New("Some names were absent or repeated, so %s.", suggest.List(changes)))
 	}
 	return notes
 }

@@ -17,13 +17,14 @@ import (
 const (
 	gzipMagic = "\x1f\x8b"
 	zipMagic  = "PK\x03\x04"
+	// parquetMagic includes the first byte of the header that follows, so that a column called PAR1 is not taken for it.
+	parquetMagic = "PAR1\x15"
 )
 
 // foreign names the formats that users may try but that are not read.
 var foreign = []struct{ magic, name string }{
 	{"\xd0\xcf\x11\xe0", "an old xls workbook, or one with a password"},
 	{"%PDF-", "a PDF document"},
-	{"PAR1\x15", "a Parquet file"},
 	{"$FL2@", "an SPSS file"},
 	{"<stata_dta>", "a Stata file"},
 	{"RDX2\n", "an R data file"},
@@ -40,7 +41,7 @@ var foreign = []struct{ magic, name string }{
 	{gzipMagic, "compressed twice"},
 }
 
-const saveAs = "save the table as CSV or xlsx"
+const saveAs = "save the table as CSV, xlsx or Parquet"
 
 // open returns the file, and its name for messages.
 func open(path string) (string, io.ReadCloser, error) {

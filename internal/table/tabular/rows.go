@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/table/cell"
 )
@@ -24,7 +25,11 @@ type collector struct {
 	rows, lastLine       int
 	wordCount, wordTotal int
 	// held are the records that are footers if no data follow them.
-	held []record
+	held  []record
+	codes []*code
+	// open are the merged ranges that cover the last row, and nextMerge is the first that starts below it.
+	open      []merge
+	nextMerge int
 }
 
 func (l limits) table(s *source, options Options) (Table, error) {
@@ -44,13 +49,17 @@ func (l limits) table(s *source, options Options) (Table, error) {
 	mark := c.fileMark()
 	if c.needsWords(mark) {
 		for _, column := range c.stores {
-			*column = store{name: column.name, as: column.as, wordy: column.wordy || column.spoiled}
+			*column = store{name: column.name, as: column.as, quoted: column.quoted, wordy: column.wordy || column.spoiled}
 		}
 		if footers, err = c.collect(); err != nil {
 			return Table{}, err
 		}
 	}
-	table := Table{Notes: slices.Concat(s.notes, c.layout.notes, footers)}
+	unused, err := c.checkCodes()
+	if err != nil {
+		return Table{}, err
+	}
+	table := Table{Notes: slices.Concat(s.notes, c.layout.notes, footers, unused)}
 	c.settle(&table, mark)
 	if len(table.Columns) == 0 {
 		return Table{}, errEmpty
@@ -59,8 +68,9 @@ func (l limits) table(s *source, options Options) (Table, error) {
 }
 
 // collect stores all rows, and returns notes on what stood below them.
-func (c *collector) collect() (notes []string, err error) {
+func (c *collector) collect() (notes []note.Note, err error) {
 	c.rows, c.wordCount, c.wordTotal, c.lastLine, c.held = 0, 0, 0, c.layout.line, nil
+	c.open, c.nextMerge = nil, 0
 	for _, column := range c.stores {
 		column.reserve(min(c.records, min(c.cells, c.bytes)/len(c.stores)))
 	}
@@ -90,12 +100,12 @@ func (c *collector) collect() (notes []string, err error) {
 		return c.add(r)
 	})
 	if len(c.held) > 0 {
-		notes = append(notes, fmt.Sprintf("Skipped %s of totals or remarks below the table, starting with %s on %s %d.",
+		notes = append(notes, linesSkipped.New("Skipped %s of totals or remarks below the table, starting with %s on %s %d.",
 			render.Count(len(c.held), c.unit), cell.Quote(c.held[0].leading()), c.unit, c.held[0].line))
 	}
 	if blanks > 0 {
-		notes = append(notes, fmt.Sprintf("Skipped %s in the only column. Write NA for a missing value.",
-			render.Count(blanks, "empty "+c.unit)))
+		notes = append(notes, linesSkipped.New("Skipped %s in the only column.", render.Count(blanks, "empty "+c.unit)).
+			Suggest("Write NA for a missing value."))
 	}
 	return notes, err
 }
@@ -132,13 +142,23 @@ func (c *collector) add(r record) error {
 	if c.rows++; c.rows*len(c.stores) > c.cells {
 		return tooMany("cells", c.cells)
 	}
+	if len(c.merges) > 0 {
+		r = c.fillMerged(r)
+	}
+	rowLooks := c.looks[r.line]
 	for j, column := range c.stores {
 		field := ""
 		if j < len(r.fields) {
 			field = r.fields[j]
 		}
-		if len(c.options.Missing) > 0 && c.isMissing(field, column) {
+		if len(c.codes) > 0 && c.isMissing(field, column) {
 			field = ""
+		} else if cell.IsError(field) && field != "#N/A" && column.as != asText {
+			column.errors.add(field, r.line)
+			field = ""
+		}
+		if c.workbook {
+			column.tally(field, r.line, rowLooks[min(j, len(rowLooks)):])
 		}
 		if column.add(field, r.line) {
 			c.wordCount, c.wordTotal = c.wordCount+1, c.wordTotal+len(field)
@@ -154,22 +174,20 @@ func (c *collector) add(r record) error {
 	return nil
 }
 
-// isMissing reports whether the user has named a field as missing. A code such
-// as -99 is written -99.00 in a column with decimals. 9.000 may be nine thousand.
-func (c *collector) isMissing(field string, column *store) bool {
-	if slices.Contains(c.options.Missing, field) {
-		return true
+// tally counts a workbook's cell, whose look is the first of rest, if that has any.
+func (s *store) tally(field string, line int, rest []look) {
+	present := !cell.IsMissing(field)
+	if len(rest) > 0 && rest[0] == storedAsText {
+		if _, form := cell.ParseNumber(field); form == cell.MaybePoint {
+			s.numbers.typed = append(s.numbers.typed, int32(len(s.numbers.values)+len(s.codes)))
+		}
 	}
-	mark := strings.LastIndexAny(field, ".,")
-	if mark < 0 || column.as == asText || strings.Trim(field[mark+1:], "0") != "" || !slices.Contains(c.options.Missing, field[:mark]) {
-		return false
+	if present {
+		s.filled++
 	}
-	_, form := cell.ParseNumber(field)
-	decimal := c.options.Decimal
-	if decimal == "" && c.separator == ',' {
-		decimal = "."
+	if len(rest) > 0 && rest[0] < looks && (present || rest[0] == uncomputed) {
+		s.looks[rest[0]].add(field, line)
 	}
-	return form != cell.NotNumber && (len(field)-mark != len(".000") || field[mark:mark+1] == decimal)
 }
 
 // fit checks a record's width. In text, a wrong one means that cells have

@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/internal/table/cell"
 )
 
@@ -28,7 +30,7 @@ func (c *collector) needsWords(mark string) bool {
 	again := false
 	for _, s := range c.stores {
 		if !s.wordy && !s.spoiled {
-			_, _, doubt := c.values(s.name, &numbers{seen: s.numbers.seen}, mark)
+			_, _, doubt := c.values(s.name, &numbers{seen: s.numbers.seen, typed: s.numbers.typed}, mark)
 			s.spoiled = doubt != nil
 		}
 		again = again || s.spoiled
@@ -39,32 +41,59 @@ func (c *collector) needsWords(mark string) bool {
 // settle gives each column its name and its type.
 func (c *collector) settle(table *Table, mark string) {
 	table.Notes = append(table.Notes, c.nameColumns()...)
+	var merged []string
 	for _, s := range c.stores {
-		column := Column{Name: s.name}
-		var note string
-		if s.wordy {
-			column, note = c.fromWords(s, mark)
-		} else {
-			column.Numbers, note, _ = c.values(s.name, &s.numbers, mark) // needsWords has ruled out doubt
+		column, notes := c.column(s, mark)
+		switch {
+		case column.Doubt != nil:
+			notes = append(notes, column.Doubt.note())
+		case column.Text:
+			notes = append(notes, nearDuplicates(column)...)
+		case s.as == asNumbers:
+			column.Spelling = nil
+		case !column.Dates:
+			column.Quoted = s.quoted || s.allText() && !slices.ContainsFunc(column.Numbers, func(x float64) bool { return x > math.Floor(x) })
+			column.Serial = looksLikeSerialDates(s.name, column.Numbers)
 		}
-		if column.Doubt != nil {
-			text := column.Doubt.Error()
-			note = strings.ToUpper(text[:1]) + text[1:] + ". Until then the column cannot be used."
+		if !column.Text && !column.Dates {
+			column.Suspects = suspectCodes(column.Numbers)
 		}
-		if note != "" {
-			table.Notes = append(table.Notes, note)
+		if s.errors.count > 0 {
+			notes = append(notes, readAsMissing.New("Column %q has a spreadsheet's error value in %s, starting with %s. Such a cell is missing.",
+				s.name, render.Count(s.errors.count, "row"), c.at(s.errors.sighting)))
 		}
-		if column.Text && column.Doubt == nil {
-			table.Notes = append(table.Notes, nearDuplicates(column)...)
+		if s.merged {
+			merged = append(merged, cell.Quote(s.name))
 		}
-		table.Columns = append(table.Columns, column)
+		table.Columns, table.Notes = append(table.Columns, column), append(append(table.Notes, notes...), c.noteLooks(s, column)...)
 	}
+	if len(merged) > 0 {
+		table.Notes = append(table.Notes, cellsMerged.New("The value of a merged cell was given to all the cells that it covers, in %s.", suggest.List(merged)))
+	}
+	table.Notes = append(table.Notes, noteSuspects(table.Columns)...)
+}
+
+// allText reports whether a workbook stores all the column's values as text.
+func (s *store) allText() bool { return s.filled > 0 && s.looks[storedAsText].count == s.filled }
+
+func (c *collector) column(s *store, mark string) (Column, []note.Note) {
+	if doubt := c.uncomputed(s); doubt != nil {
+		return Column{Name: s.name, Text: true, Codes: slices.Repeat([]int32{-1}, c.rows), Doubt: doubt}, nil
+	}
+	if s.wordy {
+		return c.fromWords(s, mark)
+	}
+	values, notes, _ := c.values(s.name, &s.numbers, mark) // needsWords has ruled out doubt
+	spelling := s.numbers.spelling                         // the copy lets go of the store
+	return Column{Name: s.name, Numbers: values, Spelling: spelling.OrNil()}, notes
 }
 
 // census counts the rows of a column by whether their words can be read as some type.
 type census struct {
 	good, bad, distinct int
 	firstBad            sighting
+	// wordsOnly is true if some word that cannot be read has no digit.
+	wordsOnly bool
 }
 
 // census takes the value of each word, NaN if it has none.
@@ -85,6 +114,7 @@ func (s *store) census(values []float64) census {
 				result.firstBad = sighting{word, int(s.lines[k])}
 			}
 			result.bad += rows[k]
+			result.wordsOnly = result.wordsOnly || !strings.ContainsAny(word, "0123456789")
 		}
 	}
 	return result
@@ -101,8 +131,8 @@ func (s *store) expand(values []float64) []float64 {
 	return rows
 }
 
-func (c *collector) strays(name, kind string, count census) string {
-	text := fmt.Sprintf("%q holds %s, but also %s", name, kind, c.at(count.firstBad))
+func (c *collector) strays(kind string, count census) string {
+	text := fmt.Sprintf("holds %s, but also %s", kind, c.at(count.firstBad))
 	if count.bad > 1 {
 		text += fmt.Sprintf(" and other text in %s", render.Count(count.bad-1, "more row"))
 	}
@@ -110,7 +140,7 @@ func (c *collector) strays(name, kind string, count census) string {
 }
 
 // fromWords decides whether words are numbers, dates or text.
-func (c *collector) fromWords(s *store, mark string) (Column, string) {
+func (c *collector) fromWords(s *store, mark string) (Column, []note.Note) {
 	if s.as == asText {
 		return s.asDeclaredText()
 	}
@@ -119,40 +149,55 @@ func (c *collector) fromWords(s *store, mark string) (Column, string) {
 	for k, word := range bare {
 		n.add(word, int(s.lines[k]))
 	}
+	n.typed = s.typedWords()
 	count := s.census(n.values)
 	symbol := slices.Contains([]string{"%", "$", "€", "£", "¥"}, unit)
 	ids := n.has(cell.Digits) && s.as != asNumbers && !slices.ContainsFunc(bare, func(word string) bool {
 		return isNumber(word) && strings.Trim(word, "0123456789") != ""
 	})
+	asText := func(n note.Note, advice string, o option) (Column, []note.Note) {
+		return s.doubted(nil), []note.Note{advise(n, advice, o)}
+	}
 	switch {
 	case unit != "" && !symbol && s.as != asNumbers:
-		return s.doubted(nil), fmt.Sprintf("Column %q is text, because its numbers carry the unit %q. "+
-			"Declare it numeric (%s) to drop the unit.", s.name, unit, numericOption)
+		return asText(readAsText.New("Column %q is text, because its numbers carry the unit %q.", s.name, unit),
+			"Declare it numeric (%s) to drop the unit.", numericOption)
 	case ids && count.bad <= count.good:
-		return s.doubted(nil), fmt.Sprintf("Column %q is text, to keep every digit of ids such as %s. "+
-			"If it is a quantity, declare it numeric (%s).", s.name, cell.Quote(n.seen[cell.Digits].text), numericOption)
+		return asText(readAsText.New("Column %q is text, to keep every digit of ids such as %s.", s.name, cell.Quote(n.seen[cell.Digits].text)),
+			"If it is a quantity, declare it numeric (%s).", numericOption)
 	case count.bad == 0 || s.as == asNumbers:
-		values, note, doubt := c.values(s.name, &n, mark)
-		if doubt != nil {
-			return s.doubted(doubt), ""
-		}
-		if unit != "" {
-			note += fmt.Sprintf(" Column %q was read as numbers, without its %q.", s.name, unit)
-		}
-		if count.bad > 0 {
-			note += " Column " + c.strays(s.name, "numbers", count) + ". The text was read as missing."
-		}
-		return Column{Name: s.name, Numbers: s.expand(values)}, strings.TrimSpace(note)
+		return c.fromNumerals(s, &n, mark, unit, count)
 	case ids || count.good < count.bad && count.distinct <= manyLevels:
 		return c.fromDates(s)
 	case count.distinct > manyLevels || count.bad <= max(1, count.good/20):
-		return s.doubted(fmt.Errorf("column %s. Correct the file, name the text as a missing value (%s), "+
-			"or declare the column numeric (%s) or text (%s)",
-			c.strays(s.name, "numbers", count), missingOption, numericOption, textOption)), ""
+		stray := doubt(s.name, "%s", c.strays("numbers", count)).advise("Correct the file, name the text as a missing value (%s), "+
+			"or declare the column numeric (%s) or text (%s).", missingOption, numericOption, textOption)
+		// 7b is an id like 7, but "unknown" would make one group of rows that have nothing in common.
+		stray.IDs = !count.wordsOnly
+		return s.doubted(stray), nil
 	}
 	// A few numbers beside a frequent word are a factor such as 1, 2, 3+.
-	return s.doubted(nil), fmt.Sprintf("Column %s, so it was read as text. If the text means a missing value, say so (%s).",
-		c.strays(s.name, "numbers", count), missingOption)
+	return asText(readAsText.New("Column %q %s, so it was read as text.", s.name, c.strays("numbers", count)),
+		"If the text means a missing value, say so (%s).", missingOption)
+}
+
+// fromNumerals makes a column of numbers, given the number that each word is.
+func (c *collector) fromNumerals(s *store, n *numbers, mark, unit string, count census) (Column, []note.Note) {
+	values, notes, doubt := c.values(s.name, n, mark)
+	if doubt != nil {
+		return s.doubted(doubt), nil
+	}
+	if unit != "" {
+		notes = append(notes, unitDropped.New("Column %q was read as numbers, without its %q.", s.name, unit))
+	}
+	if count.bad > 0 {
+		notes = append(notes, readAsMissing.New("Column %q %s. The text was read as missing.", s.name, c.strays("numbers", count)))
+	}
+	words := make([]int, len(s.codes))
+	for i, code := range s.codes {
+		words[i] = int(code)
+	}
+	return Column{Name: s.name, Numbers: s.expand(values), Spelling: n.spelling.Take(words)}, notes
 }
 
 // manyLevels is more distinct numbers than a factor that also has words is likely to have.
@@ -178,43 +223,4 @@ func withoutUnit(words []string) (bare []string, unit string) {
 		bare = append(bare, word)
 	}
 	return bare, unit
-}
-
-// fromDates reads the words as dates if most are, and otherwise as text.
-func (c *collector) fromDates(s *store) (Column, string) {
-	words := s.dictionary.Words
-	dayFirst, monthFirst := make([]float64, len(words)), make([]float64, len(words))
-	differ, found := -1, false
-	for k, word := range words {
-		dayFirst[k], monthFirst[k] = cell.ParseDate(word)
-		if differ < 0 && math.Abs(dayFirst[k]-monthFirst[k]) > 0 {
-			differ = k
-		}
-		if found = found || !math.IsNaN(dayFirst[k]) || !math.IsNaN(monthFirst[k]); !found && k == headRecords {
-			break
-		}
-	}
-	if !found {
-		return s.text()
-	}
-	values, count, other := dayFirst, s.census(dayFirst), s.census(monthFirst)
-	if max(count.good, other.good) < min(count.bad, other.bad) {
-		return s.text()
-	}
-	tie := c.options.Dates == "" && count.bad == other.bad
-	if c.options.Dates == "mdy" || c.options.Dates == "" && other.bad < count.bad {
-		values, count = monthFirst, other
-	}
-	switch {
-	case count.bad > 0:
-		return s.doubted(fmt.Errorf("column %s. Correct the file, give the order of day and month (%s), "+
-			"name the text as a missing value (%s), or read the column as text (%s)",
-			c.strays(s.name, "dates", count), datesOption, missingOption, textOption)), ""
-	case tie && differ >= 0:
-		return s.doubted(fmt.Errorf(`column %q is ambiguous: %s could be %s or %s. `+
-			`Give the order as "dmy" for the first or "mdy" for the second (%s)`,
-			s.name, c.at(sighting{words[differ], int(s.lines[differ])}),
-			cell.AppendDate(nil, dayFirst[differ]), cell.AppendDate(nil, monthFirst[differ]), datesOption)), ""
-	}
-	return Column{Name: s.name, Numbers: s.expand(values), Dates: true}, ""
 }

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"math"
+	"slices"
 
 	"github.com/postsel-go/postsel/internal/table/cell"
 )
@@ -24,6 +25,13 @@ type store struct {
 	wordy bool
 	// spoiled says that it was held as numbers and met something else.
 	spoiled bool
+	// quoted says that its numbers stand in quotes, and merged that it has merged cells.
+	quoted, merged bool
+	// errors counts its error values, and looks its cells of each look.
+	errors tally
+	looks  [looks]tally
+	// filled counts its cells that are not missing.
+	filled int
 
 	numbers numbers
 
@@ -60,6 +68,15 @@ func (s *store) reserve(rows int) {
 	}
 }
 
+// typedWords is numbers.typed for a column that is held as words, as places among the words.
+func (s *store) typedWords() (words []int32) {
+	for _, row := range s.numbers.typed {
+		words = append(words, s.codes[row])
+	}
+	slices.Sort(words)
+	return slices.Compact(words)
+}
+
 func (s *store) empty() bool { return len(s.lines) == 0 && s.numbers.seen == [forms]sighting{} }
 
 const forms = cell.Digits + 1
@@ -76,8 +93,11 @@ type numbers struct {
 	sum    float64
 	// unsure lists by form the values whose mark may separate thousands.
 	unsure [forms][]int32
+	// typed lists the values such as 1.234 that a workbook stores as text. Only in those may the point separate thousands.
+	typed []int32
 	// seen has the first number of each form.
-	seen [forms]sighting
+	seen     [forms]sighting
+	spelling cell.Spelling
 }
 
 // add stores NaN for what is not a number.
@@ -87,6 +107,7 @@ func (n *numbers) add(field string, line int) cell.Form {
 		x = math.NaN()
 	} else {
 		n.sum += x
+		n.spelling.Add(len(n.values), field)
 		if !n.has(form) {
 			n.seen[form] = sighting{field, line}
 		}

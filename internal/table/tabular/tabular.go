@@ -7,6 +7,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/table/cell"
 )
 
@@ -22,21 +23,10 @@ type Options struct {
 	Missing    []string
 	Text       []string
 	Numeric    []string
+	// Lenient lets Missing, Text and Numeric name what the file does not have,
+	// as they may when they are meant for several files.
+	Lenient bool
 }
-
-// How messages name the options.
-const (
-	sheetOption     = "ReadOptions.Sheet, or --sheet"
-	separatorOption = "ReadOptions.Separator, or --separator"
-	decimalOption   = "ReadOptions.Decimal, or --decimal"
-	datesOption     = "ReadOptions.Dates, or --dates"
-	encodingOption  = "ReadOptions.Encoding, or --encoding"
-	headerOption    = "ReadOptions.HeaderLine, or --header-line"
-	noHeaderOption  = "ReadOptions.NoHeader, or --no-header"
-	missingOption   = "ReadOptions.Missing, or --missing"
-	textOption      = "ReadOptions.Text, or --text"
-	numericOption   = "ReadOptions.Numeric, or --numeric"
-)
 
 func (o Options) check() error {
 	switch {
@@ -56,7 +46,7 @@ func (o Options) check() error {
 // Table is what a file holds.
 type Table struct {
 	Columns []Column
-	Notes   []string
+	Notes   []note.Note
 }
 
 // Column holds Numbers, or Words and for each row the index of its word.
@@ -69,9 +59,16 @@ type Column struct {
 	Text  bool
 	Words []string
 	Codes []int32
-	// Doubt says why the column was left as text and must not be used until
-	// the user settles what it holds.
-	Doubt error
+	// Doubt is nil for a column that can be used.
+	Doubt *Doubt
+	// Spelling is nil if all Numbers were written in their shortest form.
+	Spelling *cell.Spelling
+	// Quoted marks whole numbers that the file gives as text.
+	Quoted bool
+	// Serial marks numbers that may be dates, as a spreadsheet counts them.
+	Serial bool
+	// Suspects are the Numbers that look like codes for a missing value.
+	Suspects []float64
 }
 
 // record is one row of a source.
@@ -91,14 +88,19 @@ type source struct {
 	// separator is 0 if the source is not text. Its records may then stop short
 	// of the last column.
 	separator byte
-	// A workbook stores its numbers with a point, whatever its text cells use.
+	// A workbook stores its numbers with a point, whatever its text cells use. So does a Parquet file.
 	workbook bool
 	// records and bytes bound the size of text. They are 0 if it is unknown.
 	records, bytes int
 	// exact says that every record is a row, even an empty one.
 	exact bool
+	// quoted marks the columns whose numbers stand in quotes.
+	quoted map[int]bool
+	// typedText marks the columns that the file declares to be text.
+	typedText map[int]bool
+	sheetCells
 	// notes is complete after a whole scan.
-	notes []string
+	notes []note.Note
 }
 
 // errEnough ends a scan early.
@@ -138,6 +140,9 @@ func (l limits) read(r io.Reader, options Options) (Table, error) {
 	}
 	if options.Sheet != "" {
 		return Table{}, fmt.Errorf("only an xlsx workbook has sheets; leave out the sheet (%s)", sheetOption)
+	}
+	if startsWith(content, parquetMagic) {
+		return l.readParquet(content, options)
 	}
 	text, err := l.textSource(content, options)
 	if err != nil {

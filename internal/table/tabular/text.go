@@ -31,8 +31,8 @@ func (l limits) textSource(content *io.SectionReader, options Options) (*source,
 		}
 		return l.newLineReader(r, content.Size(), func(line int, field string) {
 			if len(s.notes) == 0 {
-				s.notes = append(s.notes, fmt.Sprintf("The file is not all UTF-8, so Windows-1252 was assumed: "+
-					"line %d has %s. If that looks wrong, name the encoding (%s).", line, cell.Quote(field), encodingOption))
+				s.notes = append(s.notes, advise(encodingAssumed.New("The file is not all UTF-8, so Windows-1252 was assumed: line %d has %s.",
+					line, cell.Quote(field)), "If that looks wrong, name the encoding (%s).", encodingOption))
 			}
 		})
 	}
@@ -58,6 +58,7 @@ func (l limits) textSource(content *io.SectionReader, options Options) (*source,
 	default:
 		s.separator = findSeparator(sample)
 	}
+	s.quoted = quotedColumns(sample, s.separator)
 	s.scan = func(visit func(record) error) error {
 		r := lines()
 		// Lines above a stated header are not split, so nothing in them matters.

@@ -1,13 +1,13 @@
 package tabular
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/width"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/internal/table/cell"
 )
@@ -30,27 +30,29 @@ func (s *store) textColumn(missing func(string) bool) Column {
 }
 
 // doubted makes a column of text out of what nearly was something else.
-func (s *store) doubted(doubt error) Column {
+func (s *store) doubted(doubt *Doubt) Column {
 	column := s.textColumn(cell.IsMissing)
 	column.Doubt = doubt
 	return column
 }
 
-const keptAsText = "In column %q, %q was kept as text%s. If it means a missing value, say so (" + missingOption + ")."
+func (s *store) keptAsText(word, reason string) []note.Note {
+	return []note.Note{advise(missingKept.New("In column %q, %q was kept as text%s.", s.name, word, reason),
+		"If it means a missing value, say so (%s).", missingOption)}
+}
 
 // asDeclaredText keeps every word, so that users have a way to keep any of them.
-func (s *store) asDeclaredText() (Column, string) {
-	note := ""
+func (s *store) asDeclaredText() (column Column, notes []note.Note) {
 	if k := slices.IndexFunc(s.dictionary.Words, cell.IsMissing); k >= 0 {
-		note = fmt.Sprintf(keptAsText, s.name, s.dictionary.Words[k], "")
+		notes = s.keptAsText(s.dictionary.Words[k], "")
 	}
-	return s.textColumn(func(string) bool { return false }), note
+	return s.textColumn(func(string) bool { return false }), notes
 }
 
 // text makes a column of text, in which NA is missing unless it is a place.
-func (s *store) text() (Column, string) {
+func (s *store) text() (Column, []note.Note) {
 	if !slices.Contains(s.dictionary.Words, "NA") {
-		return s.doubted(nil), ""
+		return s.doubted(nil), nil
 	}
 	others := slices.DeleteFunc(slices.Clone(s.dictionary.Words), cell.IsMissing)
 	codes, countries, continents := 0, 0, 0
@@ -73,17 +75,17 @@ func (s *store) text() (Column, string) {
 	case 10*countries >= 9*len(others):
 		place = ", the code of Namibia"
 	case codes == len(others):
-		return s.doubted(nil), fmt.Sprintf(`In column %q, "NA" was read as missing. `+
-			"If it is a code like the others, declare the column text (%s).", s.name, textOption)
+		return s.doubted(nil), []note.Note{advise(readAsMissing.New(`In column %q, "NA" was read as missing.`, s.name),
+			"If it is a code like the others, declare the column text (%s).", textOption)}
 	default:
-		return s.doubted(nil), ""
+		return s.doubted(nil), nil
 	}
 	column := s.textColumn(func(word string) bool { return word != "NA" && cell.IsMissing(word) })
-	return column, fmt.Sprintf(keptAsText, s.name, "NA", place)
+	return column, s.keptAsText("NA", place)
 }
 
 // nearDuplicates warns of levels that differ only in letter case or spacing.
-func nearDuplicates(column Column) []string {
+func nearDuplicates(column Column) []note.Note {
 	var pairs []string
 	earlier := make(map[string]string, len(column.Words))
 	for _, word := range column.Words {
@@ -100,6 +102,6 @@ func nearDuplicates(column Column) []string {
 	if len(pairs) == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("Column %q has levels that differ only in letter case, spacing or a final point: %s. "+
-		"They count as different; if they are not, spell them alike.", column.Name, suggest.List(pairs))}
+	return []note.Note{levelsAlike.New("Column %q has levels that differ only in letter case, spacing or a final point: %s. "+
+		"They count as different.", column.Name, suggest.List(pairs)).Suggest("If they are not, spell them alike.")}
 }

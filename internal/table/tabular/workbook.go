@@ -5,11 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/xuri/excelize/v2"
 
@@ -23,7 +21,11 @@ const damagedWorkbook = "the workbook is damaged or cut short (%v); open it in a
 const workbookParts = 128 << 20
 
 func (l limits) readWorkbook(content *io.SectionReader, options Options) (table Table, err error) {
-	if err := l.checkArchive(content); err != nil {
+	archive, err := zip.NewReader(content, content.Size())
+	if err != nil {
+		return Table{}, fmt.Errorf(damagedWorkbook, err)
+	}
+	if err := l.checkArchive(archive); err != nil {
 		return Table{}, err
 	}
 	// excelize indexes by numbers that it finds in the file.
@@ -32,41 +34,52 @@ func (l limits) readWorkbook(content *io.SectionReader, options Options) (table 
 			table, err = Table{}, fmt.Errorf(damagedWorkbook, r)
 		}
 	}()
-	book, err := excelize.OpenReader(fromStart(content), excelize.Options{ShortDatePattern: dateProbe})
+	book, err := excelize.OpenReader(fromStart(content))
 	if err != nil {
 		return Table{}, fmt.Errorf(damagedWorkbook, err)
 	}
 	defer func() { _ = book.Close() }()
-	markDates(book)
 	all := book.GetSheetList()
 	sheets, err := chooseSheets(book, options.Sheet)
 	if err != nil {
 		return Table{}, err
 	}
+	var remarks *Table
 	for _, sheet := range sheets {
-		s := &source{unit: "row", workbook: true, scan: func(visit func(record) error) error {
-			return scanSheet(book, sheet, visit)
+		var cells *sheetCells
+		if cells, err = l.readSheetCells(archive, sheet, styleLooks(book)); err != nil {
+			return Table{}, err
+		}
+		s := &source{unit: "row", workbook: true, sheetCells: *cells, scan: func(visit func(record) error) error {
+			return scanSheet(book, sheet, cells.looks, visit)
 		}}
 		if options.Sheet == "" && len(all) > 1 {
-			s.notes = []string{fmt.Sprintf("Read the sheet %q, out of %s. To read another, name it (%s).",
-				sheet, suggest.List(all), sheetOption)}
+			s.notes = append(s.notes, advise(sheetChosen.New("Read the sheet %q, out of %s.", sheet, suggest.List(all)),
+				"To read another, name it (%s).", sheetOption))
 		}
-		if table, err = l.table(s, options); err == nil {
+		table, err = l.table(s, options)
+		switch {
+		case err == nil && len(table.Columns) == 1 && (table.Columns[0].Text || len(table.Columns[0].Numbers) == 0):
+			// One column of text is likely a page of notes, so it is read only if no table follows.
+			if first := table; remarks == nil {
+				remarks = &first
+			}
+		case err == nil:
 			return table, nil
+		case remarks == nil && !errors.Is(err, errEmpty):
+			return Table{}, fmt.Errorf("sheet %q: %w", sheet, err)
+		default:
+			err = fmt.Errorf("sheet %q: %w", sheet, err)
 		}
-		if err = fmt.Errorf("sheet %q: %w", sheet, err); !errors.Is(err, errEmpty) {
-			break
-		}
+	}
+	if remarks != nil {
+		return *remarks, nil
 	}
 	return Table{}, err
 }
 
 // checkArchive goes by the declared sizes, to which archive/zip holds each part.
-func (l limits) checkArchive(content *io.SectionReader) error {
-	archive, err := zip.NewReader(content, content.Size())
-	if err != nil {
-		return fmt.Errorf(damagedWorkbook, err)
-	}
+func (l limits) checkArchive(archive *zip.Reader) error {
 	var total, held float64
 	isWorkbook := false
 	for _, part := range archive.File {
@@ -120,89 +133,36 @@ func chooseSheets(book *excelize.File, wanted string) ([]string, error) {
 	return nil, fmt.Errorf("it has no sheet %q (%s); %s", wanted, sheetOption, suggest.Hint(wanted, sheets))
 }
 
-// A date is a number with a date format, and excelize's row reader does not
-// show formats. So markDates gives all dates a format that starts with dateSign.
-const (
-	dateSign  = "date:"
-	dateProbe = `"` + dateSign + `"yyyy`
-	shortDate = 14 // the built-in format that Options.ShortDatePattern replaces
-)
-
-var formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^]]*]|[\\_*].`)
-
-func markDates(book *excelize.File) {
-	if book.Styles == nil || book.Styles.CellXfs == nil {
-		return
-	}
-	custom := map[int]string{}
-	if formats := book.Styles.NumFmts; formats != nil {
-		for _, format := range formats.NumFmt {
-			custom[format.NumFmtID] = formatLiterals.ReplaceAllString(format.FormatCode, "")
-		}
-		formats.NumFmt = nil
-	}
-	for i := range book.Styles.CellXfs.Xf {
-		style, id := &book.Styles.CellXfs.Xf[i], 0
-		if style.NumFmtID != nil && isDateFormat(*style.NumFmtID, custom) {
-			id = shortDate
-		}
-		style.NumFmtID = &id
-	}
-}
-
-// isDateFormat knows the built-in formats of ECMA-376, part 1, section 18.8.30.
-func isDateFormat(id int, custom map[int]string) bool {
-	if code, ok := custom[id]; ok {
-		return strings.ContainsAny(code, "dDyY")
-	}
-	return id >= 14 && id <= 17 || id == 22 || id >= 27 && id <= 31 || id == 36 || id >= 50 && id <= 58
-}
-
-// scanSheet reads each row twice: as stored, for every digit, and as shown,
-// to tell dates and truth values from numbers.
-func scanSheet(book *excelize.File, sheet string, visit func(record) error) error {
+func scanSheet(book *excelize.File, sheet string, cellLooks map[int][]look, visit func(record) error) error {
 	properties, err := book.GetWorkbookProps()
 	if err != nil {
 		return fmt.Errorf(damagedWorkbook, err)
 	}
 	from1904 := properties.Date1904 != nil && *properties.Date1904
-	var readers [2]*excelize.Rows
-	for k := range readers {
-		if readers[k], err = book.Rows(sheet); err != nil {
-			return fmt.Errorf(damagedWorkbook, err)
-		}
-		defer func() { _ = readers[k].Close() }()
+	rows, err := book.Rows(sheet)
+	if err != nil {
+		return fmt.Errorf(damagedWorkbook, err)
 	}
-	for line := 1; readers[0].Next() && readers[1].Next(); line++ {
-		fields, err := readers[0].Columns(excelize.Options{RawCellValue: true})
-		shown, shownErr := readers[1].Columns()
-		if err := errors.Join(err, shownErr); err != nil {
+	defer func() { _ = rows.Close() }()
+	for line := 1; rows.Next(); line++ {
+		fields, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
 			return fmt.Errorf(damagedWorkbook, err)
 		}
+		rowLooks := cellLooks[line]
 		for j, field := range fields {
-			if j < len(shown) && shown[j] != field {
-				field = interpret(field, shown[j], from1904)
+			look := plain
+			if j < len(rowLooks) {
+				look = rowLooks[j]
 			}
-			fields[j] = cell.Trim(field)
+			fields[j] = look.show(cell.Trim(field), from1904)
 		}
 		if err := visit(record{fields, line, line}); err != nil {
 			return err
 		}
 	}
-	if err := readers[0].Error(); err != nil {
+	if err := rows.Error(); err != nil {
 		return fmt.Errorf(damagedWorkbook, err)
 	}
 	return nil
-}
-
-func interpret(stored, shown string, from1904 bool) string {
-	if shown == "TRUE" || shown == "FALSE" {
-		return shown
-	}
-	if serial, err := strconv.ParseFloat(stored, 64); err == nil && strings.HasPrefix(shown, dateSign) {
-		if t, err := excelize.ExcelDateToTime(serial, from1904); err == nil {
-			return string(cell.AppendDate(nil, cell.Days(t.Round(time.Second))))
-		}
-	}
-	return stored
 }
