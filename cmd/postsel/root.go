@@ -39,6 +39,7 @@ func newRootCommand() *cobra.Command {
 		newCompareCommand(),
 		newSAECommand(),
 		newStudyCommand(),
+		newFetchCommand(),
 		newInstallCommand(),
 		newKernelCommand(),
 		newDoctorCommand(),
@@ -72,7 +73,7 @@ func execute(ctx context.Context, root *cobra.Command, args []string) int {
 		note.ForCommandLine(cmd.Name() != "kernel")
 		return cancelOnSignal(cmd)
 	})
-	root.SetArgs(append([]string{}, args...)) // given nil, cobra reads os.Args
+	root.SetArgs(shieldFormulas(args))
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:

@@ -17,6 +17,8 @@ var published = fetch.Original{
 	SHA256: "2de1643943cb87ccdc140b68e4a14bf673b80ba1207a36a6333ab549ccdee7c8",
 }
 
+var _ = fetch.Declare(published.File())
+
 // areas gives our name for each area, and the file's.
 var areas = [...][2]string{{"east", "TE"}, {"west", "TW"}, {"north", "NC"}, {"south", "SC"}, {"northwest", "NWC"}}
 

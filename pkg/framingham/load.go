@@ -18,6 +18,8 @@ var published = fetch.Original{
 	SHA256: "90e3806439401901945fad7a45cdaaaf351791c1cebe80b27e87c06bca40f4e3",
 }
 
+var _ = fetch.Declare(published.File())
+
 // Options says what Load does if the real data cannot be had.
 type Options struct {
 	// AllowSimulated asks for a simulated stand-in instead of an error.

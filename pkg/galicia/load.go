@@ -43,6 +43,15 @@ var (
 
 // The columns of the prepared table, by where they come from.
 var (
+	districtsFile = fetch.Declare(fetch.File{
+		Path: "galicia/galicia_districts_2015.csv", Originals: []fetch.Original{territories, incomes, demography}, Prepare: prepareDistricts,
+	})
+	outlinesFile = fetch.Declare(fetch.File{
+		Path: "galicia/galicia_comarcas.geojson", Originals: []fetch.Original{territories, boundaries}, Prepare: prepareOutlines,
+	})
+)
+
+var (
 	placeColumns      = []string{"district_code", "mun_code", "mun_name", "comarca_code", "comarca", "province"}
 	incomeColumns     = []string{"net_income_pc", "net_income_hh", "net_income_equiv", "median_income_equiv", "gross_income_pc"}
 	demographyColumns = []string{"population", "mean_age", "pct_under18", "pct_over65", "mean_hh_size", "pct_single_hh", "pct_spanish"}
@@ -80,19 +89,19 @@ type Region struct {
 // $POSTSEL_DATA, then in the user's cache, and then downloads 6 MB of
 // originals unless POSTSEL_OFFLINE is set.
 func Load(ctx context.Context, options Options) (*Region, error) {
-	districts := fetch.Table{Name: "table of districts", Shape: derive, File: fetch.File{
-		Path: "galicia/galicia_districts_2015.csv", Originals: []fetch.Original{territories, incomes, demography}, Prepare: prepareDistricts,
-	}}
-	outlines := fetch.File{
-		Path: "galicia/galicia_comarcas.geojson", Originals: []fetch.Original{territories, boundaries}, Prepare: prepareOutlines,
-	}
+	districts := fetch.Table{Name: "table of districts", Shape: derive, File: districtsFile}
 	var shapes fetch.Content
 	table, err := districts.Load(ctx)
 	if err == nil {
-		shapes, err = outlines.Load(ctx)
+		shapes, err = outlinesFile.Load(ctx)
 	}
 	if errors.Is(err, fetch.ErrUnavailable) && options.AllowSimulated {
-		return simulateRegion(options.Seed)
+		region, failure := simulateRegion(options.Seed)
+		if failure != nil {
+			return nil, failure
+		}
+		region.Districts = fetch.StandIn(region.Districts, err)
+		return region, nil
 	} else if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ const (
 
 const datasets = "https://raw.githubusercontent.com/datasets/"
 
-var published = fetch.File{Path: "inflation/inflation_panel.csv", Prepare: merge, Originals: []fetch.Original{
+var published = fetch.Declare(fetch.File{Path: "inflation/inflation_panel.csv", Prepare: merge, Originals: []fetch.Original{
 	consumerPrices: indicator("fp.cpi.totl.zg", "82113415febb0b32411c86a17940fd857970a2b5f369d724c5529432f526bc34"),
 	gdpGrowth:      indicator("ny.gdp.mktp.kd.zg", "5468bc4339dd2ea3e677adea1319b40b98640d9c5997b43961196e726bcf3e8a"),
 	gdpPerHead:     indicator("ny.gdp.pcap.cd", "77c7f7b01151f21558ad08df402f865b4469aafbd00c6907f0586caec8f5900e"),
@@ -45,7 +45,7 @@ var published = fetch.File{Path: "inflation/inflation_panel.csv", Prepare: merge
 		URL:    datasets + "country-codes/caa72d1e0e5af8876c170bb36a9e4d64a01bba88/data/country-codes.csv",
 		SHA256: "67b009b529330b0a6043551189f43faa785c9c3cc0011ad2bdb4eac876356c43",
 	},
-}}
+}})
 
 // indicator is one of the World Development Indicators, as of 1 July 2026.
 func indicator(code, sha256 string) fetch.Original {

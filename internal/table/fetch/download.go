@@ -39,7 +39,7 @@ func (o Original) download(ctx context.Context, patience time.Duration) ([]byte,
 	}
 	defer func() { _ = response.Body.Close() }()
 	if response.StatusCode != http.StatusOK {
-		return nil, fmt.Errorf("the server answered %s", response.Status)
+		return nil, refusal(response)
 	}
 	var content bytes.Buffer
 	for chunk := make([]byte, 32<<10); content.Len() <= mostBytes; {

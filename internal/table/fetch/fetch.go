@@ -6,13 +6,11 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"github.com/postsel-go/postsel/internal/sys/atomicfile"
 	"github.com/postsel-go/postsel/internal/sys/progress"
 )
 
@@ -110,10 +108,9 @@ func (o Original) matches(content []byte) bool {
 	return fmt.Sprintf("%x", sha256.Sum256(content)) == o.SHA256
 }
 
-// gather returns all originals, and downloads those of which there is no true copy.
-func (f File) gather(ctx context.Context, own, cache string) ([][]byte, error) {
-	contents := make([][]byte, len(f.Originals))
-	var absent []int
+// copies returns the originals that are on this machine, and the places of those that have no true copy.
+func (f File) copies(own, cache string) (contents [][]byte, absent []int) {
+	contents = make([][]byte, len(f.Originals))
 	for k, o := range f.Originals {
 		if !slices.ContainsFunc([]string{own, cache}, func(dir string) bool {
 			contents[k], _, _ = read(dir, o.Path) // an unreadable copy is as good as none
@@ -122,22 +119,32 @@ func (f File) gather(ctx context.Context, own, cache string) ([][]byte, error) {
 			absent = append(absent, k)
 		}
 	}
+	return contents, absent
+}
+
+// gather returns all originals, and downloads those of which there is no true copy.
+func (f File) gather(ctx context.Context, own, cache string) ([][]byte, error) {
+	contents, absent := f.copies(own, cache)
 	if len(absent) == 0 {
 		return contents, nil
 	}
 	if Offline() {
-		return nil, f.unavailable(absent, "POSTSEL_OFFLINE forbids a download. Unset it", own, cache)
+		return nil, f.unavailable(absent, "POSTSEL_OFFLINE forbids a download", "Unset it", own, cache)
 	}
 	ctx, task := progress.Start(ctx, "Downloading data", len(absent))
 	defer task.Finish()
 	for done, k := range absent {
 		var err error
-		contents[k], err = f.Originals[k].download(ctx, patience)
+		contents[k], err = standardRetries.download(ctx, f.Originals[k])
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		if err != nil {
-			return nil, f.unavailable(absent[done:], fmt.Sprintf("the download failed: %v. Check the connection", err), own, cache)
+			remedy := "Check the connection"
+			if _, busy := errors.AsType[*busyError](err); busy {
+				remedy = "Wait a while"
+			}
+			return nil, f.unavailable(absent[done:], fmt.Sprintf("the download failed: %v", err), remedy, own, cache)
 		}
 		store(cache, f.Originals[k].Path, contents[k])
 		task.Step()
@@ -147,16 +154,20 @@ func (f File) gather(ctx context.Context, own, cache string) ([][]byte, error) {
 
 // store caches a download if it can. A read-only home must not stop the analysis.
 func store(cache, path string, content []byte) {
-	path = filepath.Join(cache, filepath.FromSlash(path))
-	if cache != "" && os.MkdirAll(filepath.Dir(path), 0o755) == nil {
-		_ = atomicfile.Write(path, func(w io.Writer) error {
-			_, err := w.Write(content)
-			return err
-		})
+	if cache != "" {
+		_ = Save(cache, path, content)
 	}
 }
 
-func (f File) unavailable(absent []int, reason, own, cache string) error {
+// unavailableError is ErrUnavailable, with its cause and the first step of the remedy.
+type unavailableError struct {
+	error
+	cause, remedy string
+}
+
+func (e *unavailableError) Unwrap() error { return e.error }
+
+func (f File) unavailable(absent []int, cause, remedy, own, cache string) error {
 	var steps bytes.Buffer
 	for _, k := range absent {
 		fmt.Fprintf(&steps, "\n  %s\n    as %s", f.Originals[k].URL, f.Originals[k].Path)
@@ -167,5 +178,6 @@ func (f File) unavailable(absent []int, reason, own, cache string) error {
 	} else if cache != "" {
 		place = cache + ", or " + place
 	}
-	return fmt.Errorf("%s: %w, and %s, or save the following under %s:%s", f.Path, ErrUnavailable, reason, place, &steps)
+	err := fmt.Errorf("%s: %w, and %s. %s, or save the following under %s:%s", f.Path, ErrUnavailable, cause, remedy, place, &steps)
+	return &unavailableError{err, cause, remedy}
 }

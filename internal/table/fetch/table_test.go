@@ -18,7 +18,8 @@ func TestTableSimulatesOnlyWhenAllowedAndUnavailable(t *testing.T) {
 	if _, err := load(false); !errors.Is(err, ErrUnavailable) {
 		t.Errorf("with no file: %v", err)
 	}
-	if got, err := load(true); err != nil || got.Label() != Simulated {
+	if got, err := load(true); err != nil || got.Label() != Simulated || got.Warnings()[0].Kind != simulatedData.Name ||
+		!strings.Contains(got.String(), "POSTSEL_OFFLINE") || !strings.Contains(got.Notes()[0], "postsel fetch") || strings.Contains(got.Notes()[0], s.own) {
 		t.Errorf("with a stand-in: %v, %v", got, err)
 	}
 	store(s.own, table.File.Path, []byte("x,y\n1,2\n"))
