@@ -42,14 +42,17 @@ var (
 )
 
 // The columns of the prepared table, by where they come from.
-var (
-	districtsFile = fetch.Declare(fetch.File{
+func districtsFile() fetch.File {
+	return fetch.File{
 		Path: "galicia/galicia_districts_2015.csv", Originals: []fetch.Original{territories, incomes, demography}, Prepare: prepareDistricts,
-	})
-	outlinesFile = fetch.Declare(fetch.File{
-		Path: "galicia/galicia_comarcas.geojson", Originals: []fetch.Original{territories, boundaries}, Prepare: prepareOutlines,
-	})
-)
+	}
+}
+
+func outlinesFile() fetch.File {
+	return fetch.File{Path: "galicia/galicia_comarcas.geojson", Originals: []fetch.Original{territories, boundaries}, Prepare: prepareOutlines}
+}
+
+var _, _ = fetch.Declare(districtsFile()), fetch.Declare(outlinesFile())
 
 var (
 	placeColumns      = []string{"district_code", "mun_code", "mun_name", "comarca_code", "comarca", "province"}
@@ -89,11 +92,11 @@ type Region struct {
 // $POSTSEL_DATA, then in the user's cache, and then downloads 6 MB of
 // originals unless POSTSEL_OFFLINE is set.
 func Load(ctx context.Context, options Options) (*Region, error) {
-	districts := fetch.Table{Name: "table of districts", Shape: derive, File: districtsFile}
+	districts := fetch.Table{Name: "table of districts", Shape: derive, File: districtsFile()}
 	var shapes fetch.Content
 	table, err := districts.Load(ctx)
 	if err == nil {
-		shapes, err = outlinesFile.Load(ctx)
+		shapes, err = outlinesFile().Load(ctx)
 	}
 	if errors.Is(err, fetch.ErrUnavailable) && options.AllowSimulated {
 		region, failure := simulateRegion(options.Seed)
