@@ -159,7 +159,7 @@ func dunnett(ctx context.Context, fit *linear.Fit, rows []means.Row) (func(t, df
 	for i, row := range rows {
 		contrasts[i] = row.Contrast(fit)
 		for j, other := range contrasts[:i+1] {
-			cov.SetSym(i, j, fit.Covariance(contrasts[i], other))
+			cov.SetSym(i, j, fit.ReportedCovariance(contrasts[i], other))
 		}
 	}
 	// The rows of a root of the covariance are the contrasts' directions. It may be singular.

@@ -32,7 +32,7 @@ func main() {
 	b := &bench{ctx: context.Background()}
 	flag.StringVar(&b.binary, "binary", "bin/postsel", "the built `program`")
 	flag.StringVar(&b.figure, "figure", "build/scaling.svg", "the `file` for the figure")
-	parts := flag.String("parts", "binary,r,generalised,methods,process,million,browser,figure", "what to run")
+	parts := flag.String("parts", "binary,r,generalised,serial,methods,process,million,browser,figure", "what to run")
 	flag.Parse()
 	if err := b.run(strings.Split(*parts, ",")); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -55,7 +55,8 @@ func (b *bench) run(parts []string) (err error) {
 		run  func() error
 	}{
 		{"binary", b.millionBinary}, {"generalised", b.generalised},
-		{"r", b.againstR}, {"methods", b.methods}, {"process", b.process}, {"million", b.million}, {"browser", b.browser}, {"figure", b.scaling},
+		{"r", b.againstR}, {"serial", b.serial},
+		{"methods", b.methods}, {"process", b.process}, {"million", b.million}, {"browser", b.browser}, {"figure", b.scaling},
 	} {
 		if !slices.Contains(parts, part.name) {
 			continue
