@@ -14,6 +14,7 @@ import (
 
 // inferFlags holds the choices of an analysis.
 type inferFlags struct {
+	plugIn                                       bool
 	rule, method, adjust, correction, tune, plot string
 	keep                                         []string
 	alpha, level, penalty, gamma, fraction       float64
@@ -30,7 +31,7 @@ var impliedRule = map[string]string{"post-caic": "caic", "uniform-lasso": "lasso
 // optionOf lists the rules or methods that each of their flags belongs to.
 var optionOf = map[string][]string{
 	"alpha": {"backward", "forward"}, "correction": {"caic"}, "penalty": {"lasso"}, "tune": {"lasso"},
-	"gamma": {"carve"}, "fraction": {"split"}, "draws": {"post-caic", "simultaneous"},
+	"plug-in": {"conditional", "carve"}, "gamma": {"carve"}, "fraction": {"split"}, "draws": {"post-caic", "simultaneous"},
 	"treatment": {"change"}, "threshold": {"change"},
 }
 
@@ -101,6 +102,7 @@ func (f *inferFlags) addFlags(cmd *cobra.Command) {
 	flags.Float64Var(&f.penalty, "penalty", 0, "a fixed `penalty` for the lasso")
 	addChoice(cmd, &f.tune, "tune", "how the lasso's penalty is chosen",
 		string(selection.ByNoise), string(selection.ByBIC), string(selection.ByEBIC), string(selection.ByCV))
+	flags.BoolVar(&f.plugIn, "plug-in", false, "treat the estimated variances as known, as the papers do; too short with few clusters")
 	flags.Float64Var(&f.gamma, "gamma", 0.5, "the `size` of carving's noise, relative to the data's")
 	flags.Float64Var(&f.fraction, "fraction", 0.5, "the `share` of the clusters that splitting selects on")
 	flags.IntVar(&f.draws, "draws", 0, "the `number` of draws for post-cAIC intervals (10000 by default) or simultaneous ones")
@@ -160,8 +162,8 @@ func (f *inferFlags) analysis(given func(flag string) bool) (postsel.Analysis, e
 			"chosen":   selection.Chosen{Terms: splitTerms(f.chosen), Keep: keep},
 		}[f.rule],
 		Method: map[string]postsel.Method{
-			"conditional":   postsel.Conditional{},
-			"carve":         postsel.Carve{Gamma: f.gamma, Seed: f.seed},
+			"conditional":   postsel.Conditional{PlugIn: f.plugIn},
+			"carve":         postsel.Carve{Gamma: f.gamma, Seed: f.seed, PlugIn: f.plugIn},
 			"naive":         postsel.Naive{},
 			"split":         postsel.Split{Fraction: f.fraction, Seed: f.seed},
 			"simultaneous":  postsel.Simultaneous{Draws: f.draws, Seed: f.seed},

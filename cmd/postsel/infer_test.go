@@ -52,7 +52,7 @@ func TestFitPrintsTheContractsJSON(t *testing.T) {
 
 func TestInferPrintsTheContractsJSON(t *testing.T) {
 	file := testenv.Reference(t, "inputs/clustered.csv")
-	got := decoded[inferJSON](t, "infer", file, allOfClustered)
+	got := decoded[inferJSON](t, "infer", file, allOfClustered, "--plug-in")
 	if !slices.Equal(got.Selected, []string{"x1", "x2", "x3"}) {
 		t.Fatalf("selected %v", got.Selected)
 	}

@@ -80,7 +80,7 @@ func ExampleAdvise() {
 		log.Fatal(err)
 	}
 	fmt.Println(result.Method, "after", result.Rule)
-	fmt.Println(result.Paragraph().References[1])
+	fmt.Println(result.Paragraph().References[2])
 	// Output:
 	// conditional after backward elimination at p = 0.05
 	// Rügamer, Baumann and Greven (2022). Selective inference for additive and linear mixed models. Computational Statistics & Data Analysis.

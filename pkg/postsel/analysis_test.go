@@ -56,7 +56,11 @@ func TestShortcutsChangeNothing(t *testing.T) {
 			chosen, err := rule.Select(ctx, fresh)
 			return chosen.Terms(), err
 		})
-		sameIntervals(t, run(t, postsel.Analysis{Model: model, Rule: rule}), run(t, postsel.Analysis{Model: model, Rule: slow}), 1e-3)
+		// A search maps the plane only until no band can change a tail by 4%, which is 0.02 standard errors in a limit.
+		for plugIn, share := range map[bool]float64{true: 1e-3, false: 0.02} {
+			method := postsel.Conditional{PlugIn: plugIn}
+			sameIntervals(t, run(t, postsel.Analysis{Model: model, Rule: rule, Method: method}), run(t, postsel.Analysis{Model: model, Rule: slow, Method: method}), share)
+		}
 	}
 }
 
@@ -69,7 +73,7 @@ func TestARuleOfOnesOwn(t *testing.T) {
 		t.Fatal(err)
 	}
 	x := mat.Col(nil, 0, matrix)
-	result := run(t, postsel.Analysis{Model: model, Level: 0.9, Rule: selection.Func(func(_ context.Context, m *lmm.Model) ([]string, error) {
+	result := run(t, postsel.Analysis{Model: model, Level: 0.9, Method: postsel.Conditional{PlugIn: true}, Rule: selection.Func(func(_ context.Context, m *lmm.Model) ([]string, error) {
 		if floats.Dot(x, m.Response())/floats.Dot(x, x) > 0.5 {
 			return []string{"x1"}, nil
 		}
@@ -111,12 +115,15 @@ func TestAnEstimateFarOut(t *testing.T) {
 	for _, out := range []float64{40, 1e6} {
 		y := model.Response()
 		floats.AddScaled(y, out*base.SE-base.Estimate, x1)
-		result := run(t, postsel.Analysis{Model: must(model.WithResponse(y))(t)})
-		row := result.Intervals[0]
-		near(t, "se", row.SE, base.SE, 1e-7)
-		if !(row.Lower < row.Estimate && row.Estimate < row.Upper && row.Upper-row.Lower < 10*row.SE && row.P < 1e-100) ||
-			strings.Contains(result.String(), "NA") {
-			t.Errorf("%g out: %v", out, result)
+		// With twice the standard error x2 would have gone, which bounds the t's p-value at about 2^−157.
+		for plugIn, most := range map[bool]float64{true: 1e-100, false: 1e-40} {
+			result := run(t, postsel.Analysis{Model: must(model.WithResponse(y))(t), Method: postsel.Conditional{PlugIn: plugIn}})
+			row := result.Intervals[0]
+			near(t, "se", row.SE, base.SE, 1e-7)
+			if !(row.Lower < row.Estimate && row.Estimate < row.Upper && row.Upper-row.Lower < 10*row.SE && row.P < most) ||
+				strings.Contains(result.String(), "NA") {
+				t.Errorf("%g out: %v", out, result)
+			}
 		}
 	}
 }
@@ -199,11 +206,11 @@ func TestBadAnalysesAreRefused(t *testing.T) {
 }
 
 func TestWarnings(t *testing.T) {
-	deaf := selection.Func(func(context.Context, *lmm.Model) ([]string, error) { return []string{"x1"}, nil })
+	unresponsive := selection.Func(func(context.Context, *lmm.Model) ([]string, error) { return []string{"x1"}, nil })
 	fewGroups := must(lmm.New(read(t, "inputs/dyestuff.csv"), "Yield ~ (1 | Batch)", lmm.Options{}))(t)
 	for want, a := range map[string]postsel.Analysis{
-		"reads the response from the table": {Model: clustered(t), Rule: deaf},
-		"(Intercept) (5 df, 89%)":           {Model: fewGroups, Targets: []postsel.Target{postsel.Coefficient("(Intercept)")}},
+		"reads the response from the table": {Model: clustered(t), Rule: unresponsive},
+		"(Intercept) (5 df, 89%)":           {Model: fewGroups, Method: postsel.Conditional{PlugIn: true}, Targets: []postsel.Target{postsel.Coefficient("(Intercept)")}},
 	} {
 		if got := run(t, a); !strings.Contains(got.String(), want) {
 			t.Errorf("%q is not in\n%v", want, got)

@@ -8,8 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/postsel-go/postsel/internal/infer/path"
-	"github.com/postsel-go/postsel/internal/infer/pivot"
 	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
@@ -25,11 +23,10 @@ import (
 // Taylor, "Selective inference with a randomized response"; Fithian, Sun and
 // Taylor, "Optimal inference after model selection"). It works with any rule.
 //
-// The noise keeps the choice from using up all that the data say, so an interval
-// is at most about √(1 + 1/γ²) times as long as the naive one, where a
-// Conditional one can be infinite. The price is a slightly worse selection,
-// which depends on the seed. The result is exact given the covariance of the
-// response, and approximate because that is estimated.
+// The noise keeps the choice from using up all that the data say. With many degrees
+// of freedom an interval is at most about √(1 + 1/γ²) times as long as the naive one,
+// where a Conditional one can be infinite. The price is a slightly worse selection,
+// which depends on the seed. Like Conditional, it allows for the estimated variances.
 type Carve struct {
 	// Gamma is γ, the standard deviation of the added noise over that of the
 	// data's own. Zero means 0.5, which is like selecting on 80% of the data.
@@ -39,6 +36,8 @@ type Carve struct {
 	// Step is the spacing of the search, in standard errors of the noisy
 	// estimate. A piece of the set that is narrower can be missed. Zero means 0.25.
 	Step float64
+	// PlugIn treats the estimated variances as known. With few clusters its intervals are too short.
+	PlugIn bool
 }
 
 func (Carve) String() string { return "carve" }
@@ -47,8 +46,9 @@ func (Carve) traits() traits { return traits{name: "carve", addsG3: true} }
 
 func (c Carve) describe(w *prose.Writer, r *Result) {
 	w.Say("The rule was applied to the response plus normal noise with %g times the standard deviation of the data's own errors. "+
-		"%s confidence intervals and two-sided p-values by data carving, which uses the original response and conditions on the selection%s. %s",
-		cmp.Or(c.Gamma, 0.5), r.weReport(), w.Cite(prose.Fithian, prose.TianTaylor), plugInSentence)
+		"%s confidence intervals and two-sided p-values by data carving, which uses the original response and conditions on the selection%s.",
+		cmp.Or(c.Gamma, 0.5), r.weReport(), w.Cite(prose.Fithian, prose.TianTaylor))
+	describePivot(w, c.PlugIn)
 }
 
 // carving is the noise that the rule saw.
@@ -86,13 +86,10 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 	}
 	chosen.Model, d.Selection = (*lmm.Model)(clean), &chosen
 
-	t, sets := a.truncation(d, w.noisy, step), make([]truncnorm.Set, len(d.targets))
+	t, sets := a.truncation(ctx, d, w.noisy, step, c.PlugIn), make([]truncnorm.Set, len(d.targets))
+	t.noise = w
 	err = parallel.For(ctx, "Carved intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
-		sets[i], err = t.interval(ctx, i, func(_ scalar, step path.Step) (path.Path, pivot.Pivot, error) {
-			line := t.origin.Line(step)
-			u, tau := w.along(line.Step())
-			return path.Straight{Through: line}, pivot.Carved{Noise: u, Tau: tau}, nil
-		})
+		sets[i], err = t.interval(ctx, i)
 		return err
 	})
 	if err != nil {
@@ -100,10 +97,10 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 	}
 	d.seed = &c.Seed
 	d.basis = fmt.Sprintf("The rule saw the response with noise added (γ = %g), and the last column is about the noisy estimate. "+
-		"Carved intervals hold given its choice. They treat the estimated variances as known.", w.gamma)
+		"Carved intervals hold given its choice. %s", w.gamma, pivotPhrase(c.PlugIn))
 	d.note(dependsOnSeed.New("The selected model depends on the seed.").
 		Suggest("Fix the seed in advance: trying several and reporting the best makes the intervals invalid."))
-	d.noteFewDF()
+	t.noteKnownVariances()
 	t.noteUnresponsiveRule(sets)
 	return d.Result, nil
 }
@@ -148,4 +145,19 @@ func pilotFit(ctx context.Context, model *linear.Model) (*linear.Fit, error) {
 func (w *carving) along(c []float64) (u, tau float64) {
 	cc, cw := w.pilot.Precision(c, w.noise)
 	return cw / cc, w.gamma / math.Sqrt(cc)
+}
+
+// across returns the mean and the standard deviation of ℓ = log ρ, where the rule could
+// as well have seen its response plus (ρ − 1)d, for a d that it scales in so many dimensions.
+// The noise is then w + (ρ − 1)d, so ℓ has the log density
+//
+//	dimension × ℓ − (ρ − 1) d'Ω⁻¹w − (ρ − 1)² d'Ω⁻¹d / 2.
+//
+// That is taken as normal around its mode, with the first correction for its skewness.
+func (w *carving) across(d []float64, dimension float64) (mean, sd float64) {
+	dd, dw := w.pilot.Precision(d, w.noise)
+	a, b := dd/(w.gamma*w.gamma), (dd-dw)/(w.gamma*w.gamma)
+	mode := (b + math.Sqrt(b*b+4*a*dimension)) / (2 * a)
+	curvature := a*mode*mode + dimension
+	return math.Log(mode) - (3*a*mode*mode+dimension)/(2*curvature*curvature), 1 / math.Sqrt(curvature)
 }

@@ -38,9 +38,8 @@ func TestCarvingWithOnlyNoiseIsNaive(t *testing.T) {
 		t.Fatal("nothing was selected")
 	}
 	for _, row := range result.Intervals {
-		half := distuv.UnitNormal.Quantile(0.975) * row.SE
-		near(t, row.Term+" lower", row.Lower, row.Estimate-half, 0.005*row.SE)
-		near(t, row.Term+" upper", row.Upper, row.Estimate+half, 0.005*row.SE)
+		near(t, row.Term+" lower", row.Lower, row.NaiveLower, 0.005*row.SE)
+		near(t, row.Term+" upper", row.Upper, row.NaiveUpper, 0.005*row.SE)
 	}
 }
 

@@ -8,28 +8,66 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/postsel-go/postsel/internal/infer/truncnorm"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
-// noteLong explains the intervals that are several times as long as the naive ones.
-func (d *draft) noteLong(sets []truncnorm.Set) {
-	var long []string
+// noteCloseCalls explains the intervals that selection has made very long, or moved off their estimates.
+func (d *draft) noteCloseCalls(sets []truncnorm.Set) {
+	var near, others []string
 	for i, row := range d.Intervals {
-		if row.Upper-row.Lower > 3*(row.NaiveUpper-row.NaiveLower) {
-			long = append(long, fmt.Sprintf("%s (%.2g)", row.Term, sets[i].Gap()))
+		if !row.closeCall() {
+			continue
+		}
+		if gap := sets[i].Gap(); gap < 2 || d.planes[i] == nil || math.IsInf(d.planes[i].Gap(), 1) {
+			near = append(near, fmt.Sprintf("%s (%.2g)", row.Term, gap))
+		} else {
+			others = append(others, row.Term)
 		}
 	}
-	if long != nil {
-		const advice = "Carving (%s) keeps every interval short; choose the method before you see the results."
-		d.note(closeCall.New("Some intervals are very long, because the rule nearly chose otherwise and the choice used up most of what the data say. "+
-			"Distance from the estimate to another choice, in standard errors: %s.", suggest.List(long)).
-			Advise(fmt.Sprintf(advice, "postsel.Carve{}"), fmt.Sprintf(advice, "--method carve")))
+	const advice = "Carving (%s) keeps intervals much shorter; choose the method before you see the results."
+	add := func(n note.Note) {
+		d.note(n.Advise(fmt.Sprintf(advice, "postsel.Carve{}"), fmt.Sprintf(advice, "--method carve")))
+	}
+	if near != nil {
+		add(closeCall.New("The choice was a close call: slightly different data would have given another model. The choice then uses up much of what the data say, "+
+			"which can make an interval very long, or shift it. Distance from the estimate to another choice, in standard errors: %s.", suggest.List(near)))
+	}
+	if others != nil {
+		add(closeCall.New("With slightly noisier data the rule would have chosen another model. So the data say little about the size of the noise, "+
+			"which makes these intervals very long: %s.", suggest.List(others)))
+	}
+}
+
+// closeCall reports whether the interval is several times as long as the naive one, or its adjusted estimate is outside that.
+func (row Interval) closeCall() bool {
+	shifted := row.adjusted && (row.AdjustedEstimate < row.NaiveLower || row.AdjustedEstimate > row.NaiveUpper)
+	return shifted || row.Upper-row.Lower > 3*(row.NaiveUpper-row.NaiveLower)
+}
+
+// noteKnownVariances warns of the intervals that left a standard error on few degrees of freedom as it was.
+func (t *truncation) noteKnownVariances() {
+	for i, plane := range t.planes {
+		if t.plugIn || plane != nil && plane.Fixed && t.Intervals[i].DF < fewestDF {
+			t.noteFewDF()
+			return
+		}
+	}
+}
+
+// defaultEstimates gives a row its own estimate as the adjusted one, unless the method has set that.
+func (r *Result) defaultEstimates() {
+	for i := range r.Intervals {
+		if row := &r.Intervals[i]; !row.adjusted {
+			row.AdjustedEstimate = row.Estimate
+		}
 	}
 }
 
 // noteOutside explains the intervals that lie to one side of their estimates.
 func (r *Result) noteOutside() {
+	r.defaultEstimates()
 	var outside []string
 	for _, row := range r.Intervals {
 		if row.Estimate < row.Lower || row.Estimate > row.Upper {
@@ -38,7 +76,7 @@ func (r *Result) noteOutside() {
 	}
 	if outside != nil {
 		r.note(estimateOutside.New("An interval does not contain its estimate: %s. That is no error. The estimate is near an edge "+
-			"of the values that give this choice, so selection has biased it, and only the interval allows for that.", suggest.List(outside)))
+			"of the values that give this choice, so selection has biased it. The interval and the adjusted estimate allow for that.", suggest.List(outside)))
 	}
 }
 
@@ -54,7 +92,7 @@ func (d *draft) noteFewDF() {
 	if few != nil {
 		d.note(fewDF.New("Some standard errors rest on few degrees of freedom, so their intervals are too short. "+
 			"Even without selection they would cover only about: %s. After a close choice they cover less.", suggest.List(few)).
-			Suggest("Splitting's t intervals allow for few degrees of freedom."))
+			Advise("postsel.Conditional{} and postsel.Carve{} allow for that, unless PlugIn is set.", "--method conditional and --method carve allow for that, without --plug-in."))
 	}
 }
 

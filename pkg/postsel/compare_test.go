@@ -54,7 +54,7 @@ func TestComparisonKeepsFailuresAndNotes(t *testing.T) {
 		t.Fatalf("got %d results and the failures %v", len(c.Results), c.Failures)
 	}
 	sameIntervals(t, c.Results[1], run(t, a), 0)
-	for _, want := range []string{"  very long\n", "conditional: Some intervals are very long", "  failed\n", "uniform-lasso failed: ", "split 2 (95%, seed 2)", "p adjusted"} {
+	for _, want := range []string{"  very long\n", "conditional: The choice was a close call", "  failed\n", "uniform-lasso failed: ", "split 2 (95%, seed 2)", "p adjusted"} {
 		if !strings.Contains(c.String(), want) || !strings.Contains(c.HTML(), strings.TrimSpace(want)) {
 			t.Errorf("no %q in\n%v", want, c)
 		}

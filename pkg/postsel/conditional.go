@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/postsel-go/postsel/internal/infer/path"
-	"github.com/postsel-go/postsel/internal/infer/pivot"
+	"github.com/postsel-go/postsel/internal/infer/statistic"
 	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/sys/byvalue"
@@ -17,11 +17,11 @@ import (
 // (Rügamer, Baumann and Greven, "Selective inference for additive and linear
 // mixed models").
 //
-// It moves the data along the line on which only one estimate changes, and
-// reruns the rule to find where it makes the same choice: the truncation set.
-// Given the choice, the estimate is normal restricted to that set. The result
-// is exact given the covariance of the response, and approximate because that
-// is estimated, by default from the selected model's REML fit.
+// It moves the data so that only one estimate and its standard error change, and
+// reruns the rule to find where it makes the same choice. Given the choice, the
+// t statistic has Student's distribution restricted to that region, with
+// Satterthwaite's degrees of freedom. That is exact in a balanced design, also with
+// few clusters, and approximate in others.
 type Conditional struct {
 	// Step is the spacing of the search, in standard errors. A piece of the set
 	// that is narrower can be missed. Zero means 0.25.
@@ -41,21 +41,41 @@ type Conditional struct {
 	Variance Variance
 	// Sampler replaces the search, if it has Draws.
 	Sampler Sampler
+	// PlugIn treats the estimated variances as known, as the paper does, so that the estimate
+	// is truncated normal. With few clusters its intervals are too short. A Variance or a Sampler implies it.
+	PlugIn bool
 }
 
 func (Conditional) String() string { return "conditional" }
 
 func (c Conditional) traits() traits {
 	c.Variance = byvalue.Of(c.Variance)
+	c.PlugIn = c.PlugIn || c.Variance != nil || c.Sampler.Draws > 0
 	return traits{name: "conditional", options: c, addsG3: true, conditionalTests: true}
 }
 
-const plugInSentence = "Estimates come from the selected model's REML fit, and the intervals treat its variances as known."
+// describePivot says what a conditional or carved interval assumes of the variances.
+func describePivot(w *prose.Writer, plugIn bool) {
+	if plugIn {
+		w.Say("Estimates come from the selected model's REML fit, and the intervals treat its variances as known.")
+		return
+	}
+	w.Say("Estimates come from the selected model's REML fit. The intervals allow for its estimated variances by a truncated t distribution%s, "+
+		"with Satterthwaite's degrees of freedom. Adjusted estimates are median-unbiased given the selection.", w.Cite(prose.Fithian))
+}
+
+// pivotPhrase says the same under a table.
+func pivotPhrase(plugIn bool) string {
+	if plugIn {
+		return "They treat the estimated variances as known."
+	}
+	return "They allow for the estimated variances (truncated t)."
+}
 
 func (c Conditional) describe(w *prose.Writer, r *Result) {
 	w.Say("%s confidence intervals and two-sided p-values that are conditional on this selection%s.", r.weReport(), w.Cite(prose.Ruegamer))
 	if c.plain() && c.View == "" && c.Sampler.Draws == 0 {
-		w.Say(plugInSentence)
+		describePivot(w, c.PlugIn)
 	} else {
 		w.Say("%s", r.basis)
 	}
@@ -73,7 +93,7 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err erro
 	if err != nil {
 		return nil, err
 	}
-	t, intervals := a.truncation(d, a.model(), c.Step), len(d.targets)
+	t, intervals := a.truncation(ctx, d, a.model(), c.Step, c.PlugIn), len(d.targets)
 	sets := make([]truncnorm.Set, intervals+len(d.groups))
 	err = parallel.For(ctx, "Conditional intervals", len(sets), a.Workers, func(ctx context.Context, i int) (err error) {
 		if i < intervals {
@@ -93,10 +113,10 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err erro
 		d.basis += fmt.Sprintf(" They come from importance sampling, with %d draws for each target.", c.Sampler.Draws)
 		d.noteFewDraws()
 	} else {
-		d.noteLong(sets)
+		d.noteCloseCalls(sets)
 		t.noteUnresponsiveRule(sets)
 	}
-	d.noteFewDF()
+	t.noteKnownVariances()
 	return d.Result, nil
 }
 
@@ -104,33 +124,42 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err erro
 func (c Conditional) interval(ctx context.Context, t *truncation, i int) (truncnorm.Set, error) {
 	if c.Sampler.Draws > 0 {
 		row := &t.Intervals[i]
-		same, err := t.event(ctx, row.Term, path.Straight{Through: t.origin.Line(t.stepOf(t.targets[i], row.SE))}).On(1)
+		line, err := t.event(ctx, row.Term, path.Straight{Through: t.origin.Line(t.stepOf(t.targets[i], row.SE))}).On(1)
 		if err != nil {
 			return nil, err
 		}
-		return nil, c.Sampler.interval(row, i, same, t.Level)
+		return nil, c.Sampler.interval(row, i, line.Holds, t.Level)
 	}
-	return t.interval(ctx, i, func(_ scalar, step path.Step) (path.Path, pivot.Pivot, error) {
-		return path.Straight{Through: t.origin.Line(step)}, pivot.Normal{}, nil
-	})
+	return t.interval(ctx, i)
 }
 
 // test completes the draft's test number i.
 func (c Conditional) test(ctx context.Context, t *truncation, i int) (set truncnorm.Set, err error) {
-	test := &t.Tests[i]
-	event := t.event(ctx, test.Term, path.Straight{Through: t.origin.Line(t.origin.ByRows(t.groups[i].ray))})
-	if c.Sampler.Draws > 0 {
-		same, err := event.On(1)
+	test, g := &t.Tests[i], t.groups[i]
+	step := t.origin.ByRows(g.step)
+	scale, err := t.scaleOf(g.estimator, nil, min(test.DF2, normalDF))
+	if err != nil {
+		return nil, fmt.Errorf("the denominator of %s: %w", test.Term, err)
+	}
+	p, err := t.plane(g.estimator, nil, step, scale, nil)
+	if err != nil {
+		return nil, err
+	}
+	switch event := t.event(ctx, test.Term, p); {
+	case c.Sampler.Draws > 0:
+		line, err := event.On(1)
 		if err != nil {
 			return nil, err
 		}
-		return nil, c.Sampler.test(test, i, same)
-	}
-	if test.P, set, err = test.pivot().Test(event); err != nil {
-		return nil, err
+		return nil, c.Sampler.test(test, i, line.Holds)
+	case scale.Movement == statistic.Fixed:
+		test.P, set, err = test.pivot().Test(event)
+	default:
+		test.DF2 = scale.DF
+		test.P, set, err = test.pivot().TestMoving(event, scale.Ratio)
 	}
 	for _, piece := range set {
 		test.TruncationSet = append(test.TruncationSet, Range{max(0, test.Chi+piece.From), test.Chi + piece.To})
 	}
-	return set, nil
+	return set, err
 }

@@ -39,29 +39,27 @@ func (p errorParts) null() float64 { return -p.row.Estimate / p.row.SE * p.scale
 // wider is the level to search for: the sum's limits draw on the first part's tails beyond its own.
 func wider(level float64) float64 { return 1 - (1-level)/10 }
 
-// invert sets the interval from the first part's odds.
-func (p errorParts) invert(odds truncnorm.Odds, level float64) {
-	if p.sd > 1e-3*p.se {
-		odds = pivot.Blurred(odds, p.sd/p.se, 1/p.scale())
-	} else {
-		p.row.SE = p.se
-	}
-	p.row.invert(odds, level)
-}
-
 // prediction sets the interval of target i, a mixed parameter.
-func (t *truncation) prediction(ctx context.Context, i int, choose pivotFor) (truncnorm.Set, error) {
-	parts, target := t.errorParts(i), t.targets[i]
+func (t *truncation) prediction(ctx context.Context, i int) (truncnorm.Set, error) {
+	parts := t.errorParts(i)
 	if parts.unselected() {
 		return nil, nil
 	}
-	p, law, err := choose(target, t.stepOf(target, parts.se))
+	if !(parts.sd > 1e-3*parts.se) {
+		parts.row.SE = parts.se
+		solution, err := t.solve(ctx, i, parts.se, parts.null(), t.Level)
+		if err == nil {
+			parts.row.set(solution)
+		}
+		return solution.Set, err
+	}
+	solution, err := t.solve(ctx, i, parts.se, parts.null(), wider(t.Level))
 	if err != nil {
 		return nil, err
 	}
-	solution, err := law.Solve(t.event(ctx, target.name, p), parts.null(), wider(t.Level))
-	if err == nil {
-		parts.invert(solution.Odds, t.Level)
+	if solution.Plane != nil {
+		solution.Odds = pivot.Monotone(solution.Odds, solution.Median)
 	}
-	return solution.Set, err
+	parts.row.set(pivot.Invert(pivot.Blurred(solution.Odds, parts.sd/parts.se, 1/parts.scale()), nil, t.Level))
+	return solution.Set, nil
 }

@@ -157,6 +157,7 @@ func TestSamplerAgreesWithTheSearch(t *testing.T) {
 		{Model: must(lmm.New(must(wavy(0, 0.45))(t), "y ~ x + z + (1 | g)", lmm.Options{}))(t), Rule: straightOrNot,
 			Targets: []postsel.Target{twoPoints, postsel.Group{Term: "s(x)"}}},
 	} {
+		a.Method = postsel.Conditional{PlugIn: true}
 		want := run(t, a)
 		a.Method = postsel.Conditional{Sampler: postsel.Sampler{Draws: 1000, Seed: 1}}
 		got := run(t, a)

@@ -15,23 +15,24 @@ var errNoResult = errors.New("there is no result; make one with Analysis.Run, an
 
 // intervalJSON is an Interval as the command line's contract has it.
 type intervalJSON struct {
-	Term           string            `json:"term"`
-	Estimate       render.Float      `json:"estimate"`
-	SE             render.Float      `json:"se"`
-	DF             render.Float      `json:"df"`
-	Lower          render.Float      `json:"lower"`
-	Upper          render.Float      `json:"upper"`
-	P              render.Float      `json:"p"`
-	PAdjusted      *float64          `json:"p_adjusted,omitempty"`
-	NaiveLower     render.Float      `json:"naive_lower"`
-	NaiveUpper     render.Float      `json:"naive_upper"`
-	NaiveP         render.Float      `json:"naive_p"`
-	TruncationSet  [][2]render.Float `json:"truncation_set"`
-	MonteCarloSE   float64           `json:"monte_carlo_se,omitempty"`
-	MonteCarloP    float64           `json:"monte_carlo_p,omitempty"`
-	EffectiveDraws float64           `json:"effective_draws,omitempty"`
-	Smooth         string            `json:"smooth,omitempty"`
-	At             []float64         `json:"at,omitempty"`
+	Term             string            `json:"term"`
+	Estimate         render.Float      `json:"estimate"`
+	AdjustedEstimate render.Float      `json:"adjusted_estimate"`
+	SE               render.Float      `json:"se"`
+	DF               render.Float      `json:"df"`
+	Lower            render.Float      `json:"lower"`
+	Upper            render.Float      `json:"upper"`
+	P                render.Float      `json:"p"`
+	PAdjusted        *float64          `json:"p_adjusted,omitempty"`
+	NaiveLower       render.Float      `json:"naive_lower"`
+	NaiveUpper       render.Float      `json:"naive_upper"`
+	NaiveP           render.Float      `json:"naive_p"`
+	TruncationSet    [][2]render.Float `json:"truncation_set"`
+	MonteCarloSE     float64           `json:"monte_carlo_se,omitempty"`
+	MonteCarloP      float64           `json:"monte_carlo_p,omitempty"`
+	EffectiveDraws   float64           `json:"effective_draws,omitempty"`
+	Smooth           string            `json:"smooth,omitempty"`
+	At               []float64         `json:"at,omitempty"`
 }
 
 // testJSON is a GroupTest, with the names that an interval has.
@@ -66,7 +67,7 @@ func setJSON(set []Range) [][2]render.Float {
 func (row Interval) forJSON() intervalJSON {
 	type f = render.Float
 	return intervalJSON{
-		Term: row.Term, Estimate: f(row.Estimate), SE: f(row.SE), DF: f(row.DF), Lower: f(row.Lower), Upper: f(row.Upper), P: f(row.P),
+		Term: row.Term, Estimate: f(row.Estimate), AdjustedEstimate: f(row.AdjustedEstimate), SE: f(row.SE), DF: f(row.DF), Lower: f(row.Lower), Upper: f(row.Upper), P: f(row.P),
 		NaiveLower: f(row.NaiveLower), NaiveUpper: f(row.NaiveUpper), NaiveP: f(row.NaiveP), TruncationSet: setJSON(row.TruncationSet),
 		MonteCarloSE: row.MonteCarloSE, MonteCarloP: row.MonteCarloP, EffectiveDraws: row.EffectiveDraws, Smooth: row.Smooth, At: row.At,
 	}
@@ -115,7 +116,7 @@ func (r *Result) rows() []Interval {
 	rows, missing := slices.Clone(r.Intervals), math.NaN()
 	for _, t := range r.Tests {
 		rows = append(rows, Interval{
-			Term: t.Term, Estimate: missing, SE: missing, Lower: missing, Upper: missing, NaiveLower: missing, NaiveUpper: missing,
+			Term: t.Term, Estimate: missing, AdjustedEstimate: missing, SE: missing, Lower: missing, Upper: missing, NaiveLower: missing, NaiveUpper: missing,
 			P: t.P, PAdjusted: t.PAdjusted, NaiveP: t.NaiveP,
 		})
 	}
@@ -160,6 +161,7 @@ func (r *Result) Frame() (*frame.Frame, error) {
 		}
 		columns = append(columns, frame.Numbers("chi", chi), frame.Numbers("df", df))
 	}
+	add("adjusted_estimate", func(row Interval) float64 { return row.AdjustedEstimate })
 	table, err := frame.New(columns...)
 	if err != nil {
 		return nil, err

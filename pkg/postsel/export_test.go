@@ -104,7 +104,7 @@ func TestParagraphCoversEveryRuleAndMethod(t *testing.T) {
 		method postsel.Method
 		want   []string
 	}{
-		{nil, nil, []string{"backward elimination at p = 0.05", "conditional on this selection", "variances as known", "no seed",
+		{nil, nil, []string{"backward elimination at p = 0.05", "conditional on this selection", "truncated t distribution (Fithian et al. 2014)", "no seed",
 			"Rügamer, Baumann and Greven (2022). Selective inference for additive and linear mixed models."}},
 		{selection.Forward{Alpha: 0.2}, &postsel.Carve{Gamma: 0.7, Seed: 41}, []string{"forward selection at p = 0.2", "0.7 times", "seed was 41", "Tian and Taylor 2018"}},
 		{selection.Best{}, postsel.PostCAIC{Seed: 5, Draws: 400}, []string{"Kubokawa 2011", "Vaida and Blanchard 2005", "Claeskens et al. 2021", "400 draws", "seed was 5"}},

@@ -70,8 +70,8 @@ func (r *Result) Test(term string) (GroupTest, error) {
 type group struct {
 	name string
 	term int
-	// ray is the change of the response that adds one to the statistic.
-	ray []float64
+	// The estimator's step is the change of the response that adds one to the statistic.
+	estimator
 }
 
 func (Group) feature() *feature { return wholeTerms }
@@ -122,7 +122,7 @@ func (d *draft) measureGroups(ctx context.Context) error {
 		if denominator >= normalDF {
 			denominator = math.Inf(1)
 		}
-		g.ray = s.Step
+		g.estimator = estimator{s.Vector, s.Step, d.traits.options.View == GivenEffects}
 		d.groups, d.Tests = append(d.groups, g), append(d.Tests, GroupTest{Term: g.name, Chi: s.Value, DF: df, DF2: denominator, P: p, NaiveP: p})
 	}
 	return nil

@@ -64,7 +64,7 @@ func (d *draft) measure(ctx context.Context, s *scalar) (linear.Wald, error) {
 	if !(made.SE > 0) {
 		return linear.Wald{}, fmt.Errorf("the estimate of %s does not depend on the response in the selected model, so it has no interval; leave it out", s.name)
 	}
-	s.step = made.Step
+	s.estimator = estimator{made.Vector, made.Step, given}
 	return linear.Wald{Estimate: made.Value, SE: made.SE, DF: d.df(df)}, ctx.Err()
 }
 

@@ -30,18 +30,18 @@ var (
 	})
 	closeCall = note.Declare(note.Kind{
 		Name:    "close-call",
-		Meaning: "The estimate is close to a value at which the rule would have chosen otherwise.",
+		Meaning: "Slightly different data would have given another model, which can [lengthen or shift](conditional.md#close-calls) an interval.",
 		Remedy:  "Report the interval: it is right, even if infinite. Next time, choose [carving](carving.md) in advance.",
 	})
 	estimateOutside = note.Declare(note.Kind{
 		Name:    "estimate-outside",
 		Meaning: "Given the choice, an estimate so near the edge is likelier under a value further in.",
-		Remedy:  "Report the interval.",
+		Remedy:  "Report the interval, and the adjusted estimate.",
 	})
 	fewDF = note.Declare(note.Kind{
 		Name: "few-df", Validity: true,
 		Meaning: "There are few clusters or rows, and the method treats the variances as known.",
-		Remedy:  "Use another method.",
+		Remedy:  "Use `Conditional` or `Carve`, without `PlugIn`.",
 	})
 	unresponsiveRule = note.Declare(note.Kind{
 		Name: "unresponsive-rule", Validity: true,

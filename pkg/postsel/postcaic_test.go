@@ -45,7 +45,7 @@ func TestMixedAgreesWithHendersonsFormula(t *testing.T) {
 		blup, mse := m.Predict(x, z)
 		// With one candidate there is no selection to pay for.
 		g3 := m.G3(x, z)
-		for _, method := range []postsel.Method{postsel.Naive{}, postsel.PostCAIC{}, postsel.Conditional{}} {
+		for _, method := range []postsel.Method{postsel.Naive{}, postsel.PostCAIC{}, postsel.Conditional{PlugIn: true}} {
 			for i, row := range run(t, postsel.Analysis{Model: m.Fit.Model(), Rule: selection.Best{Keep: []string{"a", "b"}}, Method: method, Targets: targets}).Intervals {
 				what, se := fmt.Sprint(c, method, row.Term), math.Sqrt(mse.At(i, i))
 				near(t, what+" estimate", row.Estimate, blup.At(i, 0), 1e-8)

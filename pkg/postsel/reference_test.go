@@ -91,7 +91,7 @@ func TestFraminghamAgreesWithR(t *testing.T) {
 // The tolerances are those of testdata/reference/README.md.
 func compare(t *testing.T, file string, data *frame.Frame) *postsel.Result {
 	want := testenv.ReferenceJSON[referenceResult](t, file)
-	result := run(t, postsel.Analysis{Model: must(lmm.New(data, want.Formula, lmm.Options{}))(t)})
+	result := run(t, postsel.Analysis{Model: must(lmm.New(data, want.Formula, lmm.Options{}))(t), Method: postsel.Conditional{PlugIn: true}})
 	if !slices.Equal(result.Selected, want.Selected) || len(result.Intervals) != len(want.Intervals) {
 		t.Fatalf("got\n%v\nwant %v", result, want.Selected)
 	}

@@ -3,6 +3,7 @@ package postsel
 import (
 	"fmt"
 
+	"github.com/postsel-go/postsel/internal/infer/pivot"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
@@ -38,6 +39,8 @@ type Result struct {
 
 	notes  []note.Note
 	traits traits
+	// planes match the Intervals, for a method that moves the standard error.
+	planes []*pivot.Plane
 	// basis says what the intervals rest on.
 	basis string
 	// seed is set by a method that draws random numbers.
@@ -55,6 +58,10 @@ type Interval struct {
 	// Estimate, SE and DF are the selected model's, and do not allow for selection.
 	// UniformLasso gives the lasso's estimate, with the full model's SE and DF.
 	Estimate, SE, DF float64
+	// AdjustedEstimate allows for the selection: given the choice, it is as likely to lie above
+	// the target as below. It lies within the limits, and may be infinite. For a method other
+	// than Conditional and Carve it is the Estimate.
+	AdjustedEstimate float64
 	// Lower and Upper are the method's limits, which may be infinite. P is its
 	// two-sided p-value against zero.
 	Lower, Upper, P float64
@@ -74,6 +81,9 @@ type Interval struct {
 	// MonteCarloP is the standard error of P, and EffectiveDraws the effective
 	// sample size behind the limits. Both are zero without a Sampler.
 	MonteCarloP, EffectiveDraws float64
+
+	// adjusted is true once a method has set AdjustedEstimate.
+	adjusted bool
 }
 
 // Range is an interval of numbers, whose ends may be infinite.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/postsel-go/postsel/internal/infer/importance"
 	"github.com/postsel-go/postsel/internal/infer/pivot"
-	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 	"github.com/postsel-go/postsel/internal/numeric/seeded"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
@@ -51,7 +50,7 @@ func (s Sampler) interval(row *Interval, i int, same pivot.Condition, level floa
 		return nil
 	}
 	at := func(mean float64) importance.Odds { return sample.Odds(importance.Normal(mean)) }
-	row.invert(truncnorm.Odds(func(mean float64) float64 { return at(mean).Log }), level)
+	row.set(pivot.Invert(func(mean float64) float64 { return at(mean).Log }, nil, level))
 	row.MonteCarloP, row.EffectiveDraws = 2*at(null).TailSE(), at(0).Effective
 	for _, limit := range []float64{row.Lower, row.Upper} {
 		if !math.IsInf(limit, 0) {

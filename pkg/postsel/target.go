@@ -32,9 +32,15 @@ type scalar struct {
 	prediction *prediction
 	// point is set, in place of k, for a point of a smooth.
 	point *point
-	// step is set if the estimate is not the fit's k'β. It is the change of the
-	// response that adds a standard error to the estimate.
-	step []float64
+	estimator
+}
+
+// estimator is set for a statistic that is not the fit's own estimate of k'β.
+type estimator struct {
+	// vector is its test vector, and step is the change of the response that adds a standard error to it.
+	vector, step []float64
+	// given is true in the view given the random effects.
+	given bool
 }
 
 // wald estimates the target as if the model had been fixed in advance.

@@ -3,12 +3,15 @@ package postsel
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/postsel-go/postsel/internal/infer/path"
 	"github.com/postsel-go/postsel/internal/infer/pivot"
+	"github.com/postsel-go/postsel/internal/infer/statistic"
 	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/mixed"
 	"github.com/postsel-go/postsel/internal/model/rerun"
 )
 
@@ -20,11 +23,17 @@ type truncation struct {
 	rule    rerun.Rule
 	builtIn bool
 	step    float64
+	// plugIn treats the variances as known, and scales is for when they are not.
+	plugIn bool
+	scales *statistic.Scales
+	// noise is nil unless the rule saw a noisy response.
+	noise *carving
 }
 
 // truncation starts from the response that the rule saw.
-func (a Analysis) truncation(d *draft, seen *linear.Model, step float64) *truncation {
-	t := &truncation{draft: d, origin: path.From(seen, d.fit), step: step}
+func (a Analysis) truncation(ctx context.Context, d *draft, seen *linear.Model, step float64, plugIn bool) *truncation {
+	t := &truncation{draft: d, origin: path.From(seen, d.fit), step: step, plugIn: plugIn, scales: statistic.NewScales(ctx, d.fit)}
+	d.planes = make([]*pivot.Plane, len(d.targets))
 	t.rule, t.builtIn = a.rerunRule()
 	return t
 }
@@ -39,19 +48,40 @@ func searchStep(step float64) (float64, error) {
 
 // event returns the event that the rule makes the same choice on a target's path.
 func (t *truncation) event(ctx context.Context, name string, p path.Path) pivot.Event {
-	return pivot.Event{Step: t.step, Trusted: t.builtIn, On: func(k float64) (pivot.Condition, error) {
+	return pivot.Event{Step: t.step, Trusted: t.builtIn, On: func(k float64) (pivot.Line, error) {
+		explain := func(z float64, err error) error {
+			// With a far larger or smaller standard error a model may have no fit. The rule then makes no choice, so not the same one.
+			if err == nil || k != 1 && (errors.Is(err, mixed.ErrNoOptimum) || errors.Is(err, mixed.ErrNoResidual)) {
+				return nil
+			}
+			return fmt.Errorf("rerunning the rule with the estimate of %s moved by %.3g standard errors%s: %w",
+				name, z, when(k != 1, fmt.Sprintf(", and its standard error multiplied by %.3g", k)), err)
+		}
 		line, err := p.Line(k)
-		return func(z float64) (same bool, err error) {
-			at := rerun.Point{Line: line, Z: z, Selected: t.fit.Model()}
-			if at.Model, err = line.At(z); err == nil {
-				if err = ctx.Err(); err == nil {
+		point := func(z float64) (at rerun.Point, err error) {
+			at = rerun.Point{Line: line, Z: z, SE: k, Selected: t.fit.Model()}
+			at.Model, err = line.At(z)
+			return at, cmp.Or(err, ctx.Err())
+		}
+		return pivot.Line{
+			Holds: func(z float64) (same bool, err error) {
+				at, err := point(z)
+				if err == nil {
 					same, err = t.rule.Chooses(ctx, at)
 				}
-			}
-			if err != nil {
-				err = fmt.Errorf("rerunning the rule with the estimate of %s moved by %.3g standard errors: %w", name, z, err)
-			}
-			return same, err
+				return same, explain(z, err)
+			},
+			Solve: func() (set truncnorm.Set, ok bool, err error) {
+				solver, ok := t.rule.(rerun.Solver)
+				if !ok {
+					return nil, false, nil
+				}
+				at, err := point(0)
+				if err == nil {
+					set, ok, err = solver.Set(ctx, at)
+				}
+				return set, ok, explain(0, err)
+			},
 		}, err
 	}}
 }
@@ -64,32 +94,37 @@ func (t *truncation) stepOf(target scalar, se float64) path.Step {
 	return t.origin.Efficient(target.k, se)
 }
 
-// pivotFor gives the path and the pivot of a target whose estimate moves by a step.
-type pivotFor func(target scalar, step path.Step) (path.Path, pivot.Pivot, error)
+// solve finds the distribution of target i's estimate, whose standard error is se, given the choice.
+func (t *truncation) solve(ctx context.Context, i int, se, null, level float64) (pivot.Solution, error) {
+	target := t.targets[i]
+	p, law, err := t.pivotOf(target, t.stepOf(target, se), t.Intervals[i].DF)
+	if err != nil {
+		return pivot.Solution{}, fmt.Errorf("the standard error of %s: %w", target.name, err)
+	}
+	solution, err := law.Solve(t.event(ctx, target.name, p), null, level)
+	t.planes[i] = solution.Plane
+	return solution, err
+}
 
 // interval completes interval number i, and returns its truncation set in standard errors.
-func (t *truncation) interval(ctx context.Context, i int, choose pivotFor) (truncnorm.Set, error) {
+func (t *truncation) interval(ctx context.Context, i int) (truncnorm.Set, error) {
 	row, target := &t.Intervals[i], t.targets[i]
 	if target.prediction != nil && target.step == nil {
-		return t.prediction(ctx, i, choose)
+		return t.prediction(ctx, i)
 	}
-	p, law, err := choose(target, t.stepOf(target, row.SE))
+	solution, err := t.solve(ctx, i, row.SE, -row.Estimate/row.SE, t.Level)
 	if err != nil {
 		return nil, err
 	}
-	solution, err := law.Solve(t.event(ctx, row.Term, p), -row.Estimate/row.SE, t.Level)
-	if err != nil {
-		return nil, err
-	}
-	row.invert(solution.Odds, t.Level)
+	row.set(solution)
 	row.setTruncation(solution.Set, row.Estimate)
 	return solution.Set, nil
 }
 
-// invert sets the limits and the p-value from the estimate's distribution.
-func (row *Interval) invert(odds truncnorm.Odds, level float64) {
-	lower, upper := odds.Limits(level)
-	row.Lower, row.Upper, row.P = row.Estimate+lower*row.SE, row.Estimate+upper*row.SE, odds.P(-row.Estimate/row.SE)
+// set takes the limits, the adjusted estimate and the p-value from the estimate's distribution.
+func (row *Interval) set(s pivot.Solution) {
+	row.Lower, row.Upper, row.AdjustedEstimate = row.Estimate+s.Lower*row.SE, row.Estimate+s.Upper*row.SE, row.Estimate+s.Median*row.SE
+	row.P, row.adjusted = s.Odds.P(-row.Estimate/row.SE), true
 }
 
 // setTruncation records a set that is in standard errors from origin.

@@ -86,7 +86,7 @@ func (c Conditional) plain() bool {
 // assumptions says what the intervals assume.
 func (c Conditional) assumptions() string {
 	if c.plain() {
-		return "They treat the estimated variances as known."
+		return pivotPhrase(c.PlugIn)
 	}
 	parts := []string{"the selected model's variances"}
 	if c.Variance != nil {
@@ -103,7 +103,7 @@ func (c Conditional) assumptions() string {
 			parts = append(parts, option.text)
 		}
 	}
-	return "They use " + strings.Join(parts, ", ") + "."
+	return "They use " + strings.Join(parts, ", ") + "." + when(c.Variance == nil, " "+pivotPhrase(c.PlugIn))
 }
 
 func (c Conditional) knowsVariances() bool {

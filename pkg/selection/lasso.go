@@ -148,7 +148,14 @@ func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error)
 	return out, nil
 }
 
-func init() { rerun.Register(func(r Lasso) rerun.Rule { return rerun.Func(r.chooses) }) }
+func init() {
+	rerun.Register(func(r Lasso) rerun.Rule {
+		if r.Penalty != 0 { // which is in the response's units
+			return rerun.Func(r.chooses)
+		}
+		return rerun.ScaleFreeFunc{Func: r.chooses}
+	})
+}
 
 func (r Lasso) chooses(ctx context.Context, at rerun.Point) (bool, error) {
 	choice, err := (&lassoRun{Lasso: r, full: at.Model, rerun: true}).run(ctx)

@@ -112,6 +112,16 @@ func (w *walk) fit(ctx context.Context, terms linear.TermSet) (*linear.Fit, erro
 	return model.Fit(ctx)
 }
 
+// droppable appends the terms of a fit that may go next.
+func (w *walk) droppable(terms []int, fit *linear.Fit) []int {
+	for term := range fit.Model().Terms().All() {
+		if !w.keep.Has(term) && fit.Model().Droppable(term) {
+			terms = append(terms, term)
+		}
+	}
+	return terms
+}
+
 func (w *walk) record(action string, candidates ...candidate) {
 	if w.selected != nil {
 		return
@@ -140,12 +150,14 @@ func (w *walk) finish(terms linear.TermSet) (*Selection, error) {
 }
 
 func init() {
-	rerun.Register(func(r Backward) rerun.Rule { return stepwise(r.walk) })
+	rerun.Register(func(r Backward) rerun.Rule { return elimination{r.walk, r} })
 	rerun.Register(func(r Forward) rerun.Rule { return stepwise(r.walk) })
 }
 
 // stepwise runs a stepwise rule. If it is given the selected model, it stops at the first step that rules that out.
 type stepwise func(ctx context.Context, model *lmm.Model, selected *linear.Model) (*Selection, error)
+
+func (stepwise) ScaleFree() {}
 
 func (run stepwise) Chooses(ctx context.Context, at rerun.Point) (bool, error) {
 	chosen, err := run(ctx, (*lmm.Model)(at.Model), at.Selected)
@@ -171,12 +183,7 @@ func (r Backward) walk(ctx context.Context, model *lmm.Model, selected *linear.M
 		if err != nil {
 			return nil, err
 		}
-		droppable = droppable[:0]
-		for term := range terms.All() {
-			if !w.keep.Has(term) && fit.Model().Droppable(term) {
-				droppable = append(droppable, term)
-			}
-		}
+		droppable = w.droppable(droppable[:0], fit)
 		var weakest candidate
 		if weakest.term, weakest.Test = fit.Weakest(droppable); weakest.Err != nil {
 			return nil, weakest.Err

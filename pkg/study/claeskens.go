@@ -147,7 +147,7 @@ func (s *claeskensSample) intervals(ctx context.Context, t *Trial, method postse
 }
 
 func methodsAfterCAIC(seed int) []postsel.Method {
-	return []postsel.Method{postsel.PostCAIC{Draws: postCAICDraws, Seed: seed}, postsel.Naive{}, postsel.Conditional{}}
+	return []postsel.Method{postsel.PostCAIC{Draws: postCAICDraws, Seed: seed}, postsel.Naive{}, postsel.Conditional{PlugIn: true}}
 }
 
 // claeskensCoefficients scores the coefficients with these numbers, from 1.

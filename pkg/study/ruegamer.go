@@ -196,8 +196,8 @@ func ruegamerMixed(plugIns ...string) Study {
 	s := newRuegamerStudy("mixed", "section 5.1: p-values after backward elimination, with a random slope", slopeNote,
 		"The settings with a noise factor of four levels are ours. They check the χ test.")
 	views := func(plugIns ...string) []namedMethod {
-		return append(withPlugIns("marginal", postsel.Conditional{}, plugIns...),
-			withPlugIns("given effects", postsel.Conditional{View: postsel.GivenEffects}, plugIns...)...)
+		return append(withPlugIns("marginal", postsel.Conditional{PlugIn: true}, plugIns...),
+			withPlugIns("given effects", postsel.Conditional{PlugIn: true, View: postsel.GivenEffects}, plugIns...)...)
 	}
 	all := views(plugIns...)
 	for _, snr := range []float64{2, 4} {
@@ -212,8 +212,8 @@ func ruegamerMixed(plugIns ...string) Study {
 
 func ruegamerShrinkage() Study {
 	s := newRuegamerStudy("shrinkage", "supplement A.1: the working covariance against no shrinkage, given the effects", slopeNote)
-	methods := append(withPlugIns("shrunk", postsel.Conditional{View: postsel.GivenEffects, Classical: true}, modelVariance),
-		withPlugIns("unshrunk", postsel.Conditional{View: postsel.GivenEffects, Unshrunk: true}, modelVariance)...)
+	methods := append(withPlugIns("shrunk", postsel.Conditional{PlugIn: true, View: postsel.GivenEffects, Classical: true}, modelVariance),
+		withPlugIns("unshrunk", postsel.Conditional{PlugIn: true, View: postsel.GivenEffects, Unshrunk: true}, modelVariance)...)
 	strong, weak := slopeDesign{beta: [3]float64{2, -1, -2}, snr: 4}, slopeDesign{beta: [3]float64{0.5, 0.25, -0.5}, snr: 2}
 	s.Settings = []Setting{
 		strong.setting("SNR 4, noise", methods, coefficients(slopeNoise...), slopeNoise...),

@@ -63,9 +63,9 @@ func ruegamerAdditive(bayesian bool, plugIns ...string) Study {
 			"The smooth of z2 has 15 basis functions, since ten evenly spaced ones cannot follow sin(3z).",
 		"The setting with a false curve is ours. It has no sin(3z), and data are drawn until cAIC selects s(z3), which is zero.")
 	s.Reps = 500
-	all := withPlugIns("classical", postsel.Conditional{View: postsel.GivenEffects, Classical: true}, plugIns...)
+	all := withPlugIns("classical", postsel.Conditional{PlugIn: true, View: postsel.GivenEffects, Classical: true}, plugIns...)
 	if bayesian {
-		all = append(all, withPlugIns("Bayesian", postsel.Conditional{View: postsel.GivenEffects}, plugIns...)...)
+		all = append(all, withPlugIns("Bayesian", postsel.Conditional{PlugIn: true, View: postsel.GivenEffects}, plugIns...)...)
 	}
 	at := func(z float64) []postsel.Target {
 		return []postsel.Target{postsel.Curve{Term: "s(z1)", At: []float64{z}}, postsel.Curve{Term: wave, At: []float64{z}}}
@@ -76,7 +76,7 @@ func ruegamerAdditive(bayesian bool, plugIns ...string) Study {
 			d.setting(name+"signal", all, at(-1), wave))
 	}
 	s.Settings = append(s.Settings, curveDesign{0, 1}.setting("variance 1, false curve",
-		withPlugIns("default", postsel.Conditional{}, trueVariance, modelVariance),
+		withPlugIns("default", postsel.Conditional{PlugIn: true}, trueVariance, modelVariance),
 		[]postsel.Target{postsel.Curve{Term: "s(z3)", At: []float64{-1}}, postsel.Group{Term: "s(z3)"}}, "s(z1)", "s(z3)"))
 	return s
 }

@@ -38,6 +38,8 @@ type Search struct {
 	Blur float64
 	// Trusted spares a condition that is known to be stable from being repeated.
 	Trusted bool
+	// Precision is that to which edges are found, if it is coarser than the default.
+	Precision float64
 
 	holds func(z float64) (bool, error)
 	step  float64
@@ -49,6 +51,29 @@ type Search struct {
 // New prepares a search on a grid with the given step.
 func New(holds func(z float64) (bool, error), step float64) *Search {
 	return &Search{holds: holds, step: step, known: map[float64]bool{0: true}}
+}
+
+// NewAway is New for a line that misses the data, so that nothing is known at zero.
+func NewAway(holds func(z float64) (bool, error)) *Search {
+	return &Search{holds: holds, known: map[float64]bool{}}
+}
+
+// Probe evaluates the condition at some points.
+func (s *Search) Probe(points ...float64) {
+	for _, z := range points {
+		s.at(z)
+	}
+}
+
+// Span probes a stretch on a grid. The step is doubled until there are at most
+// so many points, so that stretches that overlap share their points.
+func (s *Search) Span(from, to, step, most float64) {
+	for to-from > most*step {
+		step *= 2
+	}
+	for i := math.Floor(from / step); i <= math.Ceil(to/step); i++ {
+		s.at(i * step)
+	}
 }
 
 // Calls returns how often the condition has been evaluated.
@@ -76,7 +101,7 @@ func (s *Search) edge(a, b float64) (near, far float64) {
 	for s.err == nil {
 		middle := (a + b) / 2
 		size := math.Abs(middle)
-		if math.Abs(a-b) <= max(precision*min(1, size), blurredPrecision*min(s.Blur, size), 1e-10, 1e-14*size) {
+		if math.Abs(a-b) <= max(precision*min(1, size), blurredPrecision*min(s.Blur, size), s.Precision, 1e-10, 1e-14*size) {
 			break
 		}
 		if s.at(middle) == s.at(a) {
@@ -193,12 +218,13 @@ func (s *Search) Settle(null, sd float64, limits func(truncnorm.Set) (lower, upp
 		s.Cover(max(lower, -truncnorm.Farthest), sd)
 		s.Cover(min(upper, truncnorm.Farthest), sd)
 		if s.calls == before {
-			return set, s.repeat()
+			return set, s.Repeat()
 		}
 	}
 }
 
-func (s *Search) repeat() error {
+// Repeat asks an untrusted condition again, at zero and around each edge.
+func (s *Search) Repeat() error {
 	if s.Trusted {
 		return s.err
 	}

@@ -1,10 +1,13 @@
 package path
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/model/rerun"
+	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
 // Path is a family of parallel lines of responses. On each, z moves a statistic by
@@ -71,5 +74,58 @@ func (o *Origin) Line(step Step) *rerun.Line {
 	if step.Rows == nil {
 		return rerun.AlongColumns(o.shifts, step.Columns, step.Unit)
 	}
-	return rerun.AlongRows(o.seen, o.seen.Spread(o.selected.Model(), step.Rows))
+	return rerun.AlongRows(o.seen, o.Spread(step.Rows))
+}
+
+// Plane is the path y + z × step + (k − 1) × d, where d has a number for each of the
+// selected model's rows. Each of its lines has a residual, and so caches, of its own.
+func (o *Origin) Plane(step Step, d []float64) Path {
+	d = o.Spread(d)
+	return lines(func(k float64) (*rerun.Line, error) {
+		if k == 1 {
+			return o.Line(step), nil
+		}
+		y := o.seen.Response()
+		dense.AddScaled(y, k-1, d)
+		moved, err := o.seen.WithResponse(y)
+		if err != nil {
+			return nil, err
+		}
+		return From(moved, o.selected).Line(step), nil
+	})
+}
+
+// Scaled is the Plane whose d is all of the response but the selected model's mean
+// and so many steps. It is for a scale-free rule and a step of columns, and refits nothing that the origin has fitted.
+func (o *Origin) Scaled(step Step, steps float64) Path {
+	anchor, line := o.selected.Mean(), o.Line(step)
+	dense.AddScaled(anchor, steps*step.Unit, step.Columns)
+	return lines(func(k float64) (*rerun.Line, error) { return line.Scaled(anchor, k), nil })
+}
+
+// Rows returns a step as a number for each of the selected model's rows.
+func (o *Origin) Rows(step Step) []float64 {
+	if step.Rows != nil {
+		return step.Rows
+	}
+	rows := o.selected.Model().Rows(step.Columns)
+	floats.Scale(step.Unit, rows)
+	return rows
+}
+
+type lines func(k float64) (*rerun.Line, error)
+
+func (f lines) Line(k float64) (*rerun.Line, error) { return f(k) }
+
+// Spread returns a number for each row that the rule saw, from one for each of the selected model's rows.
+func (o *Origin) Spread(values []float64) []float64 { return o.seen.Spread(o.selected.Model(), values) }
+
+// Gather is the reverse of Spread.
+func (o *Origin) Gather(values []float64) (out []float64) {
+	for i, used := range o.Spread(slices.Repeat([]float64{1}, o.selected.Model().Len())) {
+		if used != 0 {
+			out = append(out, values[i])
+		}
+	}
+	return out
 }

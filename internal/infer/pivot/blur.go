@@ -3,6 +3,8 @@ package pivot
 import (
 	"math"
 
+	"gonum.org/v1/gonum/interp"
+
 	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 )
 
@@ -47,4 +49,29 @@ func Blurred(odds truncnorm.Odds, sd, unit float64) truncnorm.Odds {
 		}
 		return math.Log(more) - math.Log(less)
 	}
+}
+
+// Monotone returns odds that decrease, and are quick to evaluate. It interpolates a table,
+// in which each value is as near to even as any further from the median.
+func Monotone(odds truncnorm.Odds, median float64) truncnorm.Odds {
+	const half, finest, steepest = 48, 2.0, 40
+	reach := math.Asinh(truncnorm.Farthest / finest)
+	var means, values [2*half + 1]float64
+	for i := range means {
+		means[i] = finest * math.Sinh(reach*float64(i-half)/half)
+		values[i] = min(max(odds(means[i]), -steepest), steepest)
+	}
+	for i := 1; i < len(means); i++ {
+		if means[i] <= median {
+			values[i] = min(values[i], values[i-1])
+		}
+		if j := len(means) - 1 - i; means[j] >= median {
+			values[j] = max(values[j], values[j+1])
+		}
+	}
+	var curve interp.FritschButland
+	if err := curve.Fit(means[:], values[:]); err != nil {
+		return odds
+	}
+	return curve.Predict
 }

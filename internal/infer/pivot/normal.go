@@ -14,14 +14,17 @@ type Normal struct{}
 
 // Solve implements Pivot.
 func (Normal) Solve(event Event, null, level float64) (Solution, error) {
-	holds, err := event.On(1)
+	line, err := event.On(1)
 	if err != nil {
 		return Solution{}, err
 	}
-	set, err := event.search(holds).Settle(null, 1, func(set truncnorm.Set) (lower, upper float64) {
+	set, err := event.search(line.Holds).Settle(null, 1, func(set truncnorm.Set) (lower, upper float64) {
 		return truncnorm.Odds(set.LogOdds).Limits(level)
 	})
-	return Solution{Odds: set.LogOdds, Set: set}, err
+	if err != nil {
+		return Solution{}, err
+	}
+	return Invert(set.LogOdds, set, level), nil
 }
 
 // Carved is Normal for a rule that saw the estimate plus normal noise. The event's
@@ -33,7 +36,7 @@ type Carved struct {
 
 // Solve implements Pivot. The search is in units of the noisy estimate's standard deviation.
 func (c Carved) Solve(event Event, null, level float64) (Solution, error) {
-	holds, err := event.On(1)
+	line, err := event.On(1)
 	if err != nil {
 		return Solution{}, err
 	}
@@ -46,7 +49,7 @@ func (c Carved) Solve(event Event, null, level float64) (Solution, error) {
 		}
 		return known[mean]
 	})
-	search := event.search(func(z float64) (bool, error) { return holds(sd * z) })
+	search := event.search(func(z float64) (bool, error) { return line.Holds(sd * z) })
 	search.Blur = c.Tau / sd
 	// Settle ends with a call for the set that it returns.
 	_, err = search.Settle((null-u)/sd, 1, func(set truncnorm.Set) (float64, float64) {
@@ -61,5 +64,8 @@ func (c Carved) Solve(event Event, null, level float64) (Solution, error) {
 		lower, upper := odds.Limits(level)
 		return (lower - u) / sd, (upper - u) / sd
 	})
-	return Solution{Odds: odds, Set: law.Set}, err
+	if err != nil {
+		return Solution{}, err
+	}
+	return Invert(odds, law.Set, level), nil
 }

@@ -68,9 +68,10 @@ func (b *Builder) Group(ctx context.Context, index int) (s Statistic, df int, er
 			squares, df = squares+score*score/value, df+1
 		}
 	}
-	s = Statistic{Value: math.Sqrt(squares / b.sigma2), SE: 1, Step: make([]float64, len(y))}
+	s = Statistic{Value: math.Sqrt(squares / b.sigma2), SE: 1, Step: make([]float64, len(y)), Vector: make([]float64, len(y))}
 	for i, weight := range weights {
 		dense.AddScaled(s.Step, weight/max(s.Value, 1e-100), covaried[i])
+		dense.AddScaled(s.Vector, weight/max(s.Value, 1e-100)/b.sigma2, vectors[i])
 	}
 	return s, df, nil
 }

@@ -34,14 +34,13 @@ type Builder struct {
 	// working is the θ of the test vectors, and system holds the equations there.
 	working []float64
 	system  *mixed.System
-	// centred is y less its offset and its shares in the fit's own columns.
 	centred []float64
 }
 
 // NewBuilder prepares to make statistics.
 func NewBuilder(f *linear.Fit, view View, variances Variances) *Builder {
 	gram := f.Model().Gram()
-	b := &Builder{fit: f, view: view, Variances: variances, working: slices.Clone(variances.theta), centred: make([]float64, f.Model().Len())}
+	b := &Builder{fit: f, view: view, Variances: variances, working: slices.Clone(variances.theta), centred: centred(f)}
 	if view.LeastSquares {
 		clear(b.working[:gram.EffectThetas()])
 	}
@@ -49,10 +48,16 @@ func NewBuilder(f *linear.Fit, view View, variances Variances) *Builder {
 		b.view.Classical, b.working = true, gram.Loosened(b.working, view.Given)
 	}
 	b.system = gram.System(f.Spec(), b.working)
-	for _, part := range f.Spec().Response {
-		dense.AddScaled(b.centred, part.Weight, gram.Column(part.Column))
-	}
 	return b
+}
+
+// centred returns y less its offset and its shares in the fit's own columns.
+func centred(f *linear.Fit) []float64 {
+	y := make([]float64, f.Model().Len())
+	for _, part := range f.Spec().Response {
+		dense.AddScaled(y, part.Weight, f.Model().Gram().Column(part.Column))
+	}
+	return y
 }
 
 // Floored returns the builder with a smooth term free to bend by at least wiggle
@@ -72,16 +77,12 @@ type Statistic struct {
 	// Step is the change of the response that adds one SE to the value, and leaves
 	// all that is independent of it as it is.
 	Step []float64
+	// Vector is the test vector, whose product with the Step is SE. A χ statistic has that of its ray.
+	Vector []float64
 }
 
 // weigh returns the test vector v = Wx, and W⁻¹v is x itself.
-func (b *Builder) weigh(x []float64) []float64 {
-	v := slices.Clone(x)
-	if weights := b.fit.Model().Design().Weights; weights != nil {
-		floats.Mul(v, weights)
-	}
-	return v
-}
+func (b *Builder) weigh(x []float64) []float64 { return slices.Clone(b.system.Errors().Precision(x)) }
 
 // covary returns Σv over σ², for v = Wx. In the marginal view Σ holds the random
 // effects, and unless it is classical also the given smooths as random terms.
@@ -123,7 +124,7 @@ func (b *Builder) Scalar(k mixed.Vector) Statistic {
 			bias += miss * miss
 		}
 	}
-	s := Statistic{Value: dense.Dot(v, b.centred), Step: b.covary(x, v, others)}
+	s := Statistic{Value: dense.Dot(v, b.centred), Step: b.covary(x, v, others), Vector: v}
 	for i, j := range f.Spec().Columns {
 		s.Value += k.Fixed[i] * f.Model().Share(j)
 	}

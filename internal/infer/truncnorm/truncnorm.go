@@ -1,6 +1,10 @@
 package truncnorm
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // Farthest is the distance, in standard errors, past which a limit is infinite.
 const Farthest = 1e4
@@ -101,4 +105,43 @@ func (s Set) Gap() float64 {
 		gap = min(gap, math.Abs(p.From), math.Abs(p.To))
 	}
 	return gap
+}
+
+// Median returns the mean at which the observed value is the median, which is a
+// median-unbiased estimate. It is infinite past Farthest.
+func (odds Odds) Median() float64 {
+	if median := odds.root(0); median < Farthest {
+		return median
+	}
+	return math.Inf(1)
+}
+
+// Without returns the line less some pieces, which may overlap. It sorts them.
+func Without(pieces []Piece) (set Set) {
+	slices.SortFunc(pieces, func(a, b Piece) int { return cmp.Compare(a.From, b.From) })
+	from := math.Inf(-1)
+	for _, p := range pieces {
+		if p.From > from {
+			set = append(set, Piece{from, p.From})
+		}
+		from = max(from, p.To)
+	}
+	return append(set, Piece{from, math.Inf(1)})
+}
+
+// Continued returns the set without its edges outside a stretch.
+func (s Set) Continued(from, to float64) (out Set) {
+	for _, p := range s {
+		if p.To <= from || p.From >= to {
+			continue
+		}
+		if p.From < from {
+			p.From = math.Inf(-1)
+		}
+		if p.To > to {
+			p.To = math.Inf(1)
+		}
+		out = append(out, p)
+	}
+	return out
 }

@@ -2,6 +2,7 @@ package mixed
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -12,6 +13,9 @@ import (
 
 // maxInformed bounds the columns outside the lead factor, whose products Components holds as dense matrices.
 const maxInformed = 3000
+
+// ErrTooManyEffects means that a model is past that bound.
+var ErrTooManyEffects = errors.New("the model is too large")
 
 // Components writes the changes of V as Σₐ δₐGₐ, with a Gₐ for each variance and
 // covariance of the random terms. Unlike θ, these stay apart where a variance is
@@ -65,7 +69,7 @@ func (g *Gram) Components(ctx context.Context, spec *Spec, theta []float64) (*Co
 	if len(c.entries) > 0 || g.serial != nil {
 		e := g.System(spec, theta).e
 		if e.m > maxInformed {
-			return nil, fmt.Errorf("the model has %d coefficients and random effects besides those of its largest factor, past the limit of %d", e.m-1, maxInformed)
+			return nil, fmt.Errorf("%w: %d coefficients and random effects besides those of its largest factor, past the limit of %d", ErrTooManyEffects, e.m-1, maxInformed)
 		}
 		if err := c.measure(ctx, e); err != nil {
 			return nil, err

@@ -19,7 +19,9 @@ type Line struct {
 	shifts    *linear.Shifts
 	direction linear.Direction
 	unit      float64
-	memory    map[reflect.Type]any
+	// start is the shift at z = 0, or nil.
+	start  linear.Direction
+	memory map[reflect.Type]any
 }
 
 // AlongRows returns the line from a model with a step for each of its rows.
@@ -40,13 +42,34 @@ func AlongColumns(shifts *linear.Shifts, c linear.Direction, unit float64) *Line
 // A model that has all of them then has the same residuals and variances all along the line.
 func (l *Line) Absorbed() bool { return l.shifts != nil }
 
+// Scaled returns the line on which all of the response but the anchor is k times as
+// large, and then divided by k. A ScaleFree rule cannot tell that division, and the
+// result is again a shift of the origin. The line must be Absorbed.
+func (l *Line) Scaled(anchor linear.Direction, k float64) *Line {
+	out := AlongColumns(l.shifts, l.direction, l.unit/k)
+	out.start = floats.ScaleTo(make([]float64, len(anchor)), 1/k-1, anchor)
+	return out
+}
+
+// Trace returns how the estimate of a contrast moves along an Absorbed line, as
+// a + bz. The fit is of the line's origin, and has the selected terms.
+func (l *Line) Trace(fit *linear.Fit, k linear.Contrast) (a, b float64) {
+	if a = fit.Estimate(k); l.start != nil {
+		a += fit.Change(k, l.start)
+	}
+	return a, l.unit * fit.Change(k, l.direction)
+}
+
 // Step returns the change of the response for a unit of z. It must not be changed.
 func (l *Line) Step() []float64 { return l.step() }
 
 // At returns the model with the response at z.
 func (l *Line) At(z float64) (*linear.Model, error) {
 	if l.Absorbed() {
-		return l.shifts.By(l.direction, z*l.unit), nil
+		if l.start == nil {
+			return l.shifts.By(l.direction, z*l.unit), nil
+		}
+		return l.shifts.By(floats.AddScaledTo(make([]float64, len(l.start)), l.start, z*l.unit, l.direction), 1), nil
 	}
 	y := l.origin.Response()
 	dense.AddScaled(y, z, l.step())

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 
+	"github.com/postsel-go/postsel/internal/infer/truncnorm"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/sys/byvalue"
 )
@@ -15,6 +16,8 @@ type Point struct {
 	Model *linear.Model
 	Line  *Line
 	Z     float64
+	// SE is about the standard error on this line, in units of Z.
+	SE float64
 	// Selected is what the rule chose for the data.
 	Selected *linear.Model
 }
@@ -30,6 +33,26 @@ type Func func(ctx context.Context, at Point) (bool, error)
 
 // Chooses calls the function.
 func (f Func) Chooses(ctx context.Context, at Point) (bool, error) { return f(ctx, at) }
+
+// Solver is a Rule that can work out where on a line it chooses the same, with no search.
+type Solver interface {
+	Rule
+	// Set returns those z. It reports false if it cannot for this model or line.
+	Set(ctx context.Context, at Point) (set truncnorm.Set, ok bool, err error)
+}
+
+// ScaleFree is a Rule whose choice is the same for any multiple of the response,
+// if the residual variance is estimated.
+type ScaleFree interface {
+	Rule
+	ScaleFree()
+}
+
+// ScaleFreeFunc makes a ScaleFree rule of a function.
+type ScaleFreeFunc struct{ Func }
+
+// ScaleFree marks the rule.
+func (ScaleFreeFunc) ScaleFree() {}
 
 // builtIn goes by the exact type, since a user's type that embeds a built-in rule may choose otherwise.
 var builtIn = map[reflect.Type]func(fmt.Stringer) Rule{}
