@@ -26,8 +26,10 @@ func init() {
 				"time":                                    "time",
 			},
 			Funcs: map[string]reflect.Value{
-				"BDF":    reflect.ValueOf(q.BDF),
-				"Clouds": reflect.ValueOf(q.Clouds),
+				"Awards":  reflect.ValueOf(q.Awards),
+				"BDF":     reflect.ValueOf(q.BDF),
+				"Clouds":  reflect.ValueOf(q.Clouds),
+				"GuImmun": reflect.ValueOf(q.GuImmun),
 			},
 		}
 	})

@@ -29,6 +29,7 @@ func init() {
 				"io":                                          "io",
 				"iter":                                        "iter",
 				"math/rand/v2":                                "rand",
+				"reflect":                                     "reflect",
 				"strings":                                     "strings",
 				"sync":                                        "sync",
 				"sync/atomic":                                 "atomic",

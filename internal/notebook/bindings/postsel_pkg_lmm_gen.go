@@ -33,9 +33,15 @@ func init() {
 			NamedTypes: map[string]reflect.Type{
 				"Coefficient":        reflect.TypeFor[q.Coefficient](),
 				"Coefficients":       reflect.TypeFor[q.Coefficients](),
+				"Contrast":           reflect.TypeFor[q.Contrast](),
+				"EstimateOptions":    reflect.TypeFor[q.EstimateOptions](),
 				"Fit":                reflect.TypeFor[q.Fit](),
+				"Mean":               reflect.TypeFor[q.Mean](),
+				"Means":              reflect.TypeFor[q.Means](),
+				"MeansOptions":       reflect.TypeFor[q.MeansOptions](),
 				"Model":              reflect.TypeFor[q.Model](),
 				"Options":            reflect.TypeFor[q.Options](),
+				"Overdispersion":     reflect.TypeFor[q.Overdispersion](),
 				"PredictOptions":     reflect.TypeFor[q.PredictOptions](),
 				"Prediction":         reflect.TypeFor[q.Prediction](),
 				"Smooth":             reflect.TypeFor[q.Smooth](),
@@ -46,7 +52,8 @@ func init() {
 				"VarianceComponents": reflect.TypeFor[q.VarianceComponents](),
 			},
 			Funcs: map[string]reflect.Value{
-				"New": reflect.ValueOf(q.New),
+				"FromEstimates": reflect.ValueOf(q.FromEstimates),
+				"New":           reflect.ValueOf(q.New),
 			},
 		}
 	})

@@ -3,6 +3,7 @@
 package bindings
 
 import (
+	"go/constant"
 	"reflect"
 
 	"github.com/goplus/ixgo"
@@ -38,22 +39,33 @@ func init() {
 				"Method": reflect.TypeFor[q.Method](),
 			},
 			NamedTypes: map[string]reflect.Type{
-				"Analysis":    reflect.TypeFor[q.Analysis](),
-				"Area":        reflect.TypeFor[q.Area](),
-				"Bootstrap":   reflect.TypeFor[q.Bootstrap](),
-				"Conditional": reflect.TypeFor[q.Conditional](),
-				"Naive":       reflect.TypeFor[q.Naive](),
-				"PostCAIC":    reflect.TypeFor[q.PostCAIC](),
-				"PostOBSP":    reflect.TypeFor[q.PostOBSP](),
-				"Result":      reflect.TypeFor[q.Result](),
-				"Screening":   reflect.TypeFor[q.Screening](),
-				"Transform":   reflect.TypeFor[q.Transform](),
+				"Analysis":      reflect.TypeFor[q.Analysis](),
+				"Area":          reflect.TypeFor[q.Area](),
+				"Bootstrap":     reflect.TypeFor[q.Bootstrap](),
+				"Check":         reflect.TypeFor[q.Check](),
+				"Conditional":   reflect.TypeFor[q.Conditional](),
+				"EstimatesOnly": reflect.TypeFor[q.EstimatesOnly](),
+				"Indicator":     reflect.TypeFor[q.Indicator](),
+				"Naive":         reflect.TypeFor[q.Naive](),
+				"PostCAIC":      reflect.TypeFor[q.PostCAIC](),
+				"PostOBSP":      reflect.TypeFor[q.PostOBSP](),
+				"Result":        reflect.TypeFor[q.Result](),
+				"Screening":     reflect.TypeFor[q.Screening](),
+				"Transform":     reflect.TypeFor[q.Transform](),
 			},
 			Funcs: map[string]reflect.Value{
 				"Lengths":  reflect.ValueOf(q.Lengths),
 				"LogShift": reflect.ValueOf(q.LogShift),
 				"Score":    reflect.ValueOf(q.Score),
 				"Screen":   reflect.ValueOf(q.Screen),
+			},
+			TypedConsts: map[string]ixgo.TypedConst{
+				"Gap":       {Typ: reflect.TypeOf(q.Gap), Value: constant.MakeString("gap")},
+				"Gini":      {Typ: reflect.TypeOf(q.Gini), Value: constant.MakeString("gini")},
+				"Headcount": {Typ: reflect.TypeOf(q.Headcount), Value: constant.MakeString("headcount")},
+				"Mean":      {Typ: reflect.TypeOf(q.Mean), Value: constant.MakeString("mean")},
+				"Median":    {Typ: reflect.TypeOf(q.Median), Value: constant.MakeString("median")},
+				"Severity":  {Typ: reflect.TypeOf(q.Severity), Value: constant.MakeString("severity")},
 			},
 		}
 	})

@@ -57,6 +57,8 @@ func init() {
 				"Slider":  reflect.TypeFor[q.Slider](),
 			},
 			Funcs: map[string]reflect.Value{
+				"AgainstDirect":      reflect.ValueOf(q.AgainstDirect),
+				"AreaMap":            reflect.ValueOf(q.AreaMap),
 				"Areas":              reflect.ValueOf(q.Areas),
 				"AreasAgainst":       reflect.ValueOf(q.AreasAgainst),
 				"Correlations":       reflect.ValueOf(q.Correlations),
