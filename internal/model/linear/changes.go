@@ -30,7 +30,10 @@ func (f *Fit) Mean() Direction {
 // Rejection describes where a term that is no smooth has a p-value of at most p:
 // where the squared estimates of the contrasts sum to at least the bound.
 func (f *Fit) Rejection(term int, p float64) (contrasts []Contrast, bound float64, err error) {
-	test := f.newTest(term)
+	for _, j := range f.model.basis.terms[term].columns {
+		contrasts = append(contrasts, f.Coefficient(f.solved.place[j]))
+	}
+	test := f.newTest(contrasts)
 	if test.err != nil {
 		return nil, 0, f.failedTest(term, test.err).Err
 	}
@@ -40,6 +43,9 @@ func (f *Fit) Rejection(term int, p float64) (contrasts []Contrast, bound float6
 // fBeyond returns the f that is exceeded with probability p. For a t statistic it
 // runs Newton's method on the log of the tail, from Wallace's approximation.
 func fBeyond(p, df1, df2 float64) float64 {
+	if df2 > 1e12 {
+		return 2 * mathext.GammaIncRegCompInv(df1/2, min(p, 1)) / df1
+	}
 	if df1 > 1 || df2 < 1 || p >= 1 {
 		x := mathext.InvRegIncBeta(df2/2, df1/2, min(p, 1))
 		return df2 * (1 - x) / (df1 * x)
