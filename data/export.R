@@ -1,6 +1,6 @@
 # Writes the data sets that ship. Run it in this folder: Rscript export.R
-# It needs the R packages nlme, HSAUR3, mlmRev and clubSandwich
-# (Debian: r-cran-nlme, r-cran-hsaur3, r-cran-mlmrev, r-cran-clubsandwich).
+# It needs the R packages nlme, HSAUR3, mlmRev, clubSandwich and survey
+# (Debian: r-cran-nlme, r-cran-hsaur3, r-cran-mlmrev, r-cran-clubsandwich, r-cran-survey).
 
 save_csv <- function(x, file) write.csv(x, file, row.names = FALSE, quote = FALSE)
 number <- function(x) as.numeric(as.character(x))
@@ -33,3 +33,10 @@ awards <- with(trial[trial$year == "2001", ], data.frame(
   earlier_score = round(lagscore, 2), units = awarded, bagrut = Bagrut_status
 ))
 save_csv(awards[order(awards$school), ], "awards.csv")
+
+# Schools that lack one of these values are left out.
+data("api", package = "survey")
+save_csv(na.omit(with(apipop, data.frame(
+  school = snum, county = cname, type = stype, score = api00, meals = meals, english_learners = ell,
+  parents_no_diploma = not.hsg, parents_graduate = grad.sch, full_credentials = full, mobility = mobility, tested = api.stu
+))), "schools.csv")

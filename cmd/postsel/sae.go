@@ -151,7 +151,7 @@ func (f *saeFlags) expandDot(sample *frame.Frame, source string) (string, error)
 // load reads the files, and makes the model.
 func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args []string) error {
 	a := &f.analysis
-	sample, err := in.read(cmd, args[0])
+	sample, err := in.readSample(cmd, args[0], cmp.Or(f.population, f.census))
 	if err != nil {
 		return err
 	}
@@ -164,12 +164,17 @@ func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args 
 			return errors.New("every area has one row, so the variances between and within areas cannot be told apart; " +
 				"if the rows are direct estimates, name the column of their sampling variances with --known-variances")
 		}
-		return err
+		// A response of text with two levels has no linear model, and needs no flag for the logistic one.
+		logistic, failure := lmm.New(sample, source, lmm.Options{KnownVariances: f.variances, Family: "binomial"})
+		if a.Model = logistic; failure != nil {
+			return err
+		}
+		err = nil
 	}
 	if f.population != "" {
-		a.Population, err = readBeside(cmd, in, f.population)
+		a.Population, err = in.beside().read(cmd, f.population)
 	} else if f.census != "" {
-		a.Census, err = readBeside(cmd, in, f.census)
+		a.Census, err = in.beside().read(cmd, f.census)
 	}
 	if err != nil || !a.LogShift || f.repeatsTransform() {
 		return err
@@ -179,20 +184,4 @@ func (f *saeFlags) load(ctx context.Context, cmd *cobra.Command, in input, args 
 		a.Model, a.LogShift = transform.Model, false
 	}
 	return err
-}
-
-// readBeside reads a second file. The flags for how values are written hold for
-// it too, but not those for where the sample's table lies, nor for columns that it lacks.
-func readBeside(cmd *cobra.Command, in input, path string) (*frame.Frame, error) {
-	o, text, numeric := &in.options, in.options.Text, in.options.Numeric
-	o.Sheet, o.HeaderLine, o.Text, o.Numeric = "", 0, nil, nil
-	table, err := in.read(cmd, path)
-	if err != nil || len(text)+len(numeric) == 0 || path == "-" {
-		return table, err
-	}
-	absent := func(name string) bool {
-		return !slices.ContainsFunc(table.Names(), func(other string) bool { return strings.EqualFold(name, other) })
-	}
-	o.Text, o.Numeric = slices.DeleteFunc(slices.Clone(text), absent), slices.DeleteFunc(slices.Clone(numeric), absent)
-	return in.read(cmd, path)
 }

@@ -6,6 +6,7 @@
 // The paper's household survey is not public. Load returns real data on the 601
 // census districts in its place, Region.Survey simulates a survey of the
 // paper's size, and Recipe states the paper's steps for any survey.
+// Region.Households simulates a census and a survey from it, for poverty rates.
 //
 // The districts come from the Atlas de Distribución de Renta de los Hogares of
 // INE, Spain's statistical office, as tidied by P. García Guzmán

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/formula"
+	indicators "github.com/postsel-go/postsel/internal/model/indicator"
+	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -58,10 +60,8 @@ type Plan struct {
 	Keep []string
 }
 
-// Prepare keeps the eight covariates with the strongest Spearman correlations,
-// and finds the log-shift transform for the model that has them. The stronger
-// half is in every candidate, and the subsets of the other half make 16 models.
-func (r Recipe) Prepare(ctx context.Context) (*Plan, error) {
+// screen ranks the covariates.
+func (r Recipe) screen() (*sae.Screening, error) {
 	if r.Sample.Len() == 0 {
 		return nil, errors.New("the recipe has no sample; check the error from the step that made it")
 	}
@@ -76,16 +76,46 @@ func (r Recipe) Prepare(ctx context.Context) (*Plan, error) {
 	if len(r.Covariates) == 0 {
 		r.Covariates = others.Names()
 	}
-	p := &Plan{}
-	if p.Screening, err = sae.Screen(r.Sample, r.Response, r.Covariates...); err != nil {
-		return nil, err
-	}
+	return sae.Screen(r.Sample, r.Response, r.Covariates...)
+}
+
+func (r Recipe) model(covariates []string) (*lmm.Model, error) {
 	var terms []string
-	for _, name := range p.Screening.Covariates[:min(screened, len(p.Screening.Covariates))] {
+	for _, name := range covariates {
 		terms = append(terms, formula.Quote(name))
 	}
-	source := fmt.Sprintf("%s ~ %s + (1 | %s)", formula.Quote(r.Response), strings.Join(terms, " + "), formula.Quote(r.Area))
-	if p.Model, err = lmm.New(r.Sample, source, lmm.Options{}); err != nil {
+	return lmm.New(r.Sample, fmt.Sprintf("%s ~ %s + (1 | %s)", formula.Quote(r.Response), strings.Join(terms, " + "), formula.Quote(r.Area)), lmm.Options{})
+}
+
+// Analysis states the whole recipe, with a criterion such as selection.CAIC{}, so
+// that a bootstrap repeats the screening, the transform and the selection. Add a
+// Census or an Indicator to it as needed. A response of zeros and ones gets no transform.
+func (r Recipe) Analysis(criterion selection.Criterion) (sae.Analysis, error) {
+	screening, err := r.screen()
+	if err != nil {
+		return sae.Analysis{}, err
+	}
+	model, err := r.model(screening.Covariates)
+	if err != nil {
+		return sae.Analysis{}, err
+	}
+	return sae.Analysis{
+		Model: model, Weights: r.Weights, Strongest: screened, KeepStrongest: min(screened, len(model.Terms())) / 2,
+		LogShift: !indicators.ZerosAndOnes(model.Response()), Rule: selection.Best{Criterion: criterion},
+	}, nil
+}
+
+// Prepare keeps the eight covariates with the strongest Spearman correlations,
+// and finds the log-shift transform for the model that has them. The stronger
+// half is in every candidate, and the subsets of the other half make 16 models.
+//
+// An analysis of the plan's Model takes those steps as given, and says so. Analysis allows for them.
+func (r Recipe) Prepare(ctx context.Context) (p *Plan, err error) {
+	p = &Plan{}
+	if p.Screening, err = r.screen(); err != nil {
+		return nil, err
+	}
+	if p.Model, err = r.model(p.Screening.Covariates[:min(screened, len(p.Screening.Covariates))]); err != nil {
 		return nil, err
 	}
 	if p.Transform, err = sae.LogShift(ctx, p.Model); err != nil {
@@ -94,7 +124,9 @@ func (r Recipe) Prepare(ctx context.Context) (*Plan, error) {
 	if p.Transform.Before > 0 {
 		p.Model = p.Transform.Model
 	}
-	terms = p.Model.Terms()
+	design := (*linear.Model)(p.Model).Design() // nobody else holds it yet
+	design.Notes = append(design.Notes, p.Screening.Warnings()...)
+	terms := p.Model.Terms()
 	p.Keep = terms[:len(terms)/2]
 	return p, nil
 }
@@ -162,9 +194,13 @@ func (p *Plan) page() render.Page {
 	}
 	optional := p.Model.Terms()[len(p.Keep):]
 	response, _, _ := strings.Cut(p.Model.Formula(), " ~ ")
-	skewness := fmt.Sprintf("The residuals' skewness is %.2f.", p.Transform.Before)
+	skewness := fmt.Sprintf("The residuals' skewness is %s.", render.Beside(p.Transform.Before, 10))
 	if p.Model == p.Transform.Model {
 		skewness = fmt.Sprintf("The transform takes the residuals' skewness from %.2f to %.2f.", p.Transform.Before, math.Abs(p.Transform.After))
+	}
+	notes := p.Model.Notes()
+	if p.Model != p.Transform.Model {
+		notes = append(notes, p.Transform.Notes...)
 	}
 	return render.Page{
 		Title: render.Count(1<<len(optional), "candidate model"), Label: p.Screening.Label,
@@ -172,7 +208,7 @@ func (p *Plan) page() render.Page {
 			"Response: " + response + ". " + skewness,
 			"In every model: " + cmp.Or(strings.Join(p.Keep, ", "), "the intercept"), "To choose among: " + strings.Join(optional, ", "),
 		},
-		Notes: slices.Concat(p.Model.Notes(), p.Transform.Notes, p.Screening.Notes),
+		Notes: notes,
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 )
 
 // fewestAreas is the number of sampled areas below which the studentised bootstrap gets a note.
-const fewestAreas = 10
+const fewestAreas = 20
 
 // bestPredictors gives the empirical best predictors on the response's own
 // scale, with the errors of a bootstrap unless that is nil. With asGiven, its
@@ -29,6 +29,7 @@ func (s *survey) bestPredictors(ctx context.Context, b *Bootstrap, asGiven bool)
 	if err != nil {
 		return nil, err
 	}
+	r.shift = &done.scale.Shift
 	observed, err := r.keep(done.fit, done.scale, s.PseudoEBLUP)
 	if err != nil {
 		return nil, err
@@ -62,7 +63,12 @@ func (s *survey) bestPredictors(ctx context.Context, b *Bootstrap, asGiven bool)
 		}
 	}
 	limits := s.newLimits(all, done.scale, asGiven)
-	limits.fill(result.Areas, all, s.Simultaneous)
+	if limits.fill(result.Areas, all, false); s.Simultaneous {
+		for i, row := range result.Areas {
+			result.Areas[i].PointwiseLower, result.Areas[i].PointwiseUpper = row.Lower, row.Upper
+		}
+		limits.fill(result.Areas, all, true)
+	}
 	s.aggregate(result, all, limits)
 	return result, nil
 }

@@ -1,6 +1,7 @@
 package sae
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,7 +11,6 @@ import (
 	"github.com/postsel-go/postsel/internal/model/formula"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
-	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -77,13 +77,7 @@ func (s *survey) readCensus(ctx context.Context, keys frame.Column) error {
 	if err := s.match(keys, incomplete); err != nil {
 		return err
 	}
-	variances := make([][]float64, s.covered)
-	err = parallel.For(ctx, "Reading the census", s.covered, s.Workers, func(_ context.Context, i int) error {
-		a := &s.areas[i]
-		columns, err := s.census.read(a.units)
-		a.mean, variances[i] = moments(columns)
-		return err
-	})
+	variances, err := s.averageCensus(ctx, keys.Len())
 	if err != nil {
 		if ctx.Err() == nil && s.census.table != nil { // read as a whole, the table gives the error with its own row's number
 			if _, _, whole := s.design.Read(s.census.table, s.census.terms, false); whole != nil {
@@ -107,6 +101,52 @@ func (s *survey) readCensus(ctx context.Context, keys frame.Column) error {
 	}
 	s.noteShift(variances)
 	return nil
+}
+
+// averageCensus sets the areas' means of the model's columns, and returns their
+// variances. It goes through the rows in the table's order, which is the fastest.
+func (s *survey) averageCensus(ctx context.Context, rows int) (variances [][]float64, err error) {
+	const batch = 4096
+	// places holds each row's area plus one, and sums the two moments about the sample's first row.
+	places, sums := make([]int32, rows), make([][][2]float64, len(s.x))
+	for i, a := range s.areas {
+		for _, unit := range a.units {
+			places[unit] = int32(i + 1)
+		}
+	}
+	for j := range sums {
+		sums[j] = make([][2]float64, s.covered+1)
+	}
+	units := make([]int, 0, batch)
+	for row, place := range places {
+		if place > 0 {
+			units = append(units, row)
+		}
+		if len(units) == 0 || len(units) < batch && row < rows-1 {
+			continue
+		}
+		columns, err := s.census.read(units)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		for j, column := range columns {
+			for k, x := range column {
+				sum, gap := &sums[j][places[units[k]]], x-s.x[j][0]
+				sum[0], sum[1] = sum[0]+gap, sum[1]+gap*gap
+			}
+		}
+		units = units[:0]
+	}
+	for i := range s.covered {
+		a, variance := &s.areas[i], make([]float64, len(sums))
+		a.mean = make([]float64, len(sums))
+		for j, column := range sums {
+			gap := column[i+1][0] / float64(len(a.units))
+			a.mean[j], variance[j] = s.x[j][0]+gap, max(0, column[i+1][1]/float64(len(a.units))-gap*gap)
+		}
+		variances = append(variances, variance)
+	}
+	return variances, nil
 }
 
 // openCensus finds the columns in which every unit needs a value.
@@ -182,59 +222,4 @@ func (s *survey) findIncomplete(keys frame.Column, needed []frame.Column) (incom
 		where += fmt.Sprintf(", and %s in all lack a value", render.Count(count, "row"))
 	}
 	return nil, fmt.Errorf("%s is missing in %s; fill it in, or drop such rows with %s", culprit, where, note.Words("DropIncomplete", "--drop-incomplete"))
-}
-
-// link finds the sampled units in the census. Where units are predicted one by
-// one, no other response is known.
-func (s *survey) link() error {
-	sampled := map[string]int{}
-	var ids frame.Column
-	if s.ID != "" {
-		own, err := s.design.Data.Column(s.ID)
-		if err != nil {
-			return fmt.Errorf("the sample must identify its units as the census does: %w", err)
-		}
-		if ids, err = s.Census.Column(s.ID); err != nil {
-			return fmt.Errorf("it must identify the units as the sample does: %w", err)
-		}
-		for i, row := range s.design.Rows {
-			if _, seen := sampled[own.Text(row)]; seen || own.Missing(row) {
-				return fmt.Errorf("%s is %q in row %d of the sample, which is empty or a duplicate; give each unit its own", s.ID, own.Text(row), row+1)
-			}
-			sampled[own.Text(row)] = i
-		}
-	}
-	found, codes := make([]bool, len(s.y)), s.design.Random[0].Codes
-	var rows, linked, units float64
-	for i := range s.areas[:s.covered] {
-		a := &s.areas[i]
-		var rest, taken []int
-		for k := 0; k < len(a.units) && s.ID != ""; k++ {
-			switch row, ok := sampled[ids.Text(a.units[k])]; {
-			case !ok:
-				rest = append(rest, a.units[k])
-			case found[row] || codes[row] != a.level:
-				return fmt.Errorf("%s is %q in row %d, which is a duplicate, or in another area than in the sample; give each unit its own",
-					s.ID, ids.Text(a.units[k]), a.units[k]+1)
-			default:
-				a.linked, taken, found[row] = append(a.linked, row), append(taken, a.units[k]), true
-			}
-		}
-		if taken != nil {
-			a.units, a.linkedWeights = rest, s.census.weights(taken)
-		}
-		a.known = float64(len(taken))
-		rows, linked, units = rows+float64(len(a.rows)), linked+a.known, units+a.size
-	}
-	switch {
-	case s.ID != "" && linked == 0:
-		return fmt.Errorf("no %s in it is also in the sample; write them the same way in both tables, or leave the option out", s.ID)
-	case s.ID != "" && linked < rows:
-		s.note(unitsNotLinked.New("The census lacks the %s of %s, which count in the fit alone.", s.ID, render.Count(int(rows-linked), "sampled unit")))
-	case s.ID == "" && rows > units/10:
-		const advice = "If it holds the sampled units, name the column that identifies them in both tables (%s)."
-		s.note(unitsNotLinked.New("The sample is %.0f%% of the size of the census, all of whose units are predicted.", 100*rows/units).
-			Advise(fmt.Sprintf(advice, "ID"), fmt.Sprintf(advice, "--id")))
-	}
-	return nil
 }

@@ -81,7 +81,7 @@ func Score(truth *frame.Frame, column string, results ...*Result) (*frame.Frame,
 // score returns the coverage, the mean length, the mean squared errors of the
 // estimates and of the direct ones, and the number of terms.
 func (r *Result) score(truth *frame.Frame, column string) ([]float64, error) {
-	keys, err := truth.Column(r.Key)
+	keys, err := frames.IDs(truth, r.Key)
 	if err != nil {
 		return nil, err
 	}

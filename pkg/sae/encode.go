@@ -14,6 +14,10 @@ var errNoResult = errors.New("there is no result; make one with Analysis.Run, an
 // MarshalJSON writes the area as in a result's JSON. A missing value is null.
 func (a Area) MarshalJSON() ([]byte, error) {
 	type f = render.Float
+	var pointwise []f
+	if a.PointwiseLower != 0 || a.PointwiseUpper != 0 {
+		pointwise = []f{f(a.PointwiseLower), f(a.PointwiseUpper)}
+	}
 	var total *f
 	if a.Size > 0 {
 		total = new(f(a.totals()[0]))
@@ -36,9 +40,10 @@ func (a Area) MarshalJSON() ([]byte, error) {
 		Size         float64 `json:"size,omitempty"`
 		Total        *f      `json:"total,omitempty"`
 		Differs      string  `json:"differs,omitempty"`
+		Pointwise    []f     `json:"pointwise,omitempty"`
 	}{
 		a.Name, a.N, f(a.Estimate), f(a.MSE), f(a.Lower), f(a.Upper), f(a.NaiveLower), f(a.NaiveUpper),
-		f(a.Direct), f(a.DirectSE), f(a.Synthetic), a.MonteCarloSE, f(a.CV()), a.Reliability(), a.Size, total, a.Differs,
+		f(a.Direct), f(a.DirectSE), f(a.Synthetic), a.MonteCarloSE, f(a.CV()), a.Reliability(), a.Size, total, a.Differs, pointwise,
 	})
 }
 
@@ -112,7 +117,9 @@ func (r *Result) Frame() (*frame.Frame, error) {
 		columns = append(columns, r.Original.grades("original_")...)
 	}
 	if r.Simultaneous {
-		columns = append(columns, frame.Texts("differs", each(r.Areas, func(a Area) string { return cmp.Or(a.Differs, "no") })))
+		columns = append(columns, frame.Texts("differs", each(r.Areas, func(a Area) string { return cmp.Or(a.Differs, "no") })),
+			frame.Numbers("pointwise_lower", each(r.Areas, func(a Area) float64 { return a.PointwiseLower })),
+			frame.Numbers("pointwise_upper", each(r.Areas, func(a Area) float64 { return a.PointwiseUpper })))
 	}
 	if len(r.Areas) > 0 && r.Areas[0].Size > 0 {
 		columns = append(columns, frame.Numbers("size", each(r.Areas, func(a Area) float64 { return a.Size })))

@@ -10,10 +10,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/family"
 	"github.com/postsel-go/postsel/internal/model/formula"
 	"github.com/postsel-go/postsel/internal/model/indicator"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/pkg/lmm"
+	"github.com/postsel-go/postsel/pkg/selection"
 )
 
 // Indicator is what an Analysis estimates for each area.
@@ -48,10 +52,6 @@ func (x Indicator) noun() string { return cmp.Or(indicators[x].noun, string(x)) 
 
 const defaultLineShare = 0.6
 
-func zerosAndOnes(y []float64) bool {
-	return !slices.ContainsFunc(y, func(v float64) bool { return v != 0 && v != 1 })
-}
-
 // readResponse finds the indicator, the formula's scale, and the response on its own scale.
 func (s *survey) readResponse() error {
 	known, ok := indicators[s.Indicator]
@@ -63,8 +63,8 @@ func (s *survey) readResponse() error {
 	if shift, inner := logShiftOf(response); inner != nil {
 		s.scale, s.response = indicator.Scale{Form: indicator.Log, Shift: shift}, inner.String()
 		s.undoLogarithm(inner)
-	} else if !s.design.Known && zerosAndOnes(s.y) && s.Indicator != "" {
-		return fmt.Errorf("%s is 0 or 1, and the indicators are for an income; model the income itself", s.response)
+	} else if !s.design.Known && indicator.ZerosAndOnes(s.y) {
+		s.scale.Form = indicator.Logit
 	}
 	lined := s.Line != 0 || s.LineShare != 0
 	switch {
@@ -78,6 +78,27 @@ func (s *survey) readResponse() error {
 		return fmt.Errorf("there is a poverty line but no indicator; name one, such as %s", note.Words("sae.Headcount", "--indicator headcount"))
 	case lined && !s.measure.NeedsLine():
 		s.note(unusedOption.New("The line has no effect on the %s.", s.Indicator.noun()))
+	}
+	return nil
+}
+
+// useLogistic gives a response of zeros and ones the logistic model, and a criterion that is defined for it.
+func (s *survey) useLogistic() (err error) {
+	if !s.binary() {
+		return nil
+	}
+	if !s.model.Generalised() {
+		if s.model, err = remake(s.model, s.response, design.Options{Family: family.Logit.Name()}, s.scale); err != nil {
+			return fmt.Errorf("the logistic model for %s: %w", s.response, err)
+		}
+		s.Model, s.design, s.names = (*lmm.Model)(s.model), s.model.Design(), s.model.CoefficientNames()
+	}
+	switch criterionOf(s.Rule).(type) {
+	case selection.CAIC, selection.CScAIC, selection.OBSP:
+		s.note(criterionReplaced.New("%s is not defined for a logistic model, so AIC chooses the terms.", ruleName(s.Rule)))
+		best, _ := s.Rule.(selection.Best)
+		best.Criterion = selection.AIC{}
+		s.Rule = best
 	}
 	return nil
 }

@@ -275,3 +275,14 @@ func TestZeroValues(t *testing.T) {
 		t.Error(all)
 	}
 }
+
+func TestAreasMatchAsTheyAreWritten(t *testing.T) {
+	for _, ids := range [][]string{{"1.1", "1.10", "2.20"}, {"7", "7b", "8"}} {
+		sample := table(fmt.Sprintf("area,y\n%s,1\n%[1]s,2\n%s,8\n%[2]s,9\n%s,4\n%[3]s,6\n", ids[0], ids[1], ids[2]))
+		population := table("area\n" + strings.Join([]string{ids[2], ids[1], ids[0], "9"}, "\n"))
+		got := run(t, Analysis{Model: must(lmm.New(sample, "y ~ (1 | area)", lmm.Options{})), Population: population})
+		if direct := each(got.Areas[:3], func(a Area) float64 { return a.Direct }); !slices.Equal(direct, []float64{5, 8.5, 1.5}) {
+			t.Error(got)
+		}
+	}
+}

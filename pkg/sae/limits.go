@@ -96,7 +96,9 @@ func (l limits) fill(rows []Area, all []series, simultaneous bool) {
 	for i, one := range all {
 		row, draws := &rows[i], float64(len(one.estimates)-1)
 		row.Estimate, row.Synthetic = one.estimates[0], one.synthetic
-		row.MSE, row.Lower, row.Upper, row.NaiveLower, row.NaiveUpper = math.NaN(), math.NaN(), math.NaN(), math.NaN(), math.NaN()
+		if row.MSE, row.Lower, row.Upper = math.NaN(), math.NaN(), math.NaN(); !simultaneous {
+			row.NaiveLower, row.NaiveUpper = math.NaN(), math.NaN()
+		}
 		if draws == 0 {
 			continue
 		}

@@ -62,7 +62,7 @@ func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 	if err := checkTransformable(m); err != nil {
 		return nil, err
 	}
-	out, err := findShift(ctx, m)
+	out, err := findShift(ctx, m, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -76,8 +76,9 @@ func LogShift(ctx context.Context, model *lmm.Model) (*Transform, error) {
 	return out, nil
 }
 
-// findShift returns the transform without its Model and Notes.
-func findShift(ctx context.Context, m *linear.Model) (*Transform, error) {
+// findShift returns the transform without its Model and Notes. Given a shift
+// that is near, as the data's is for a bootstrap draw, it starts there, and leaves Before and After unset.
+func findShift(ctx context.Context, m *linear.Model, near *float64) (*Transform, error) {
 	y := m.Response()
 	lowest, span := floats.Min(y), floats.Max(y)-floats.Min(y)
 	var failure error
@@ -96,6 +97,11 @@ func findShift(ctx context.Context, m *linear.Model) (*Transform, error) {
 			return math.NaN()
 		}
 		return skewness(z)
+	}
+	if near != nil {
+		if t, found := zeroNear(at, math.Log10((lowest+*near)/span)); found {
+			return &Transform{Shift: span*math.Pow(10, t) - lowest}, nil
+		}
 	}
 	out := &Transform{Before: skewness(y)}
 	var found bool
@@ -121,6 +127,22 @@ func residualSkewness(ctx context.Context, m *linear.Model, z []float64) (float6
 		return math.NaN(), err
 	}
 	return stat.Skew(fit.ScaledResiduals(), nil), nil
+}
+
+// zeroNear finds the zero of the skewness by the secant method, in a few fits where leastSkewed takes thirty.
+func zeroNear(skewness func(t float64) float64, t float64) (zero float64, found bool) {
+	before, value := t+0.1, skewness(t+0.1)
+	for range 10 {
+		if !(t >= harshest && t <= mildest) {
+			break
+		}
+		next := skewness(t)
+		step := max(-0.5, min(0.5, next*(before-t)/(next-value)))
+		if before, value, t = t, next, t+step; math.Abs(step) < 0.002 {
+			return t, true
+		}
+	}
+	return 0, false
 }
 
 // leastSkewed walks down from the mildest transform and bisects the first

@@ -11,8 +11,20 @@ import (
 
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
+	"github.com/postsel-go/postsel/internal/table/access"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
+
+var frames = access.To[*frame.Frame, frame.Column]()
+
+// ids returns a table's column of ids, each spelled as in the sample. So 1.1 and 1.10 stay apart, and 7b may stand among numbers.
+func (s *survey) ids(table *frame.Frame, name string) (frame.Column, error) {
+	column, err := frames.IDs(table, name)
+	if own, absent := frames.IDs(s.design.Data, name); err == nil && absent == nil {
+		column = frames.Alike(own, column)
+	}
+	return column, err
+}
 
 // match lists the areas in a table's order, and gives each its sample and its
 // rows of the table, but for those to skip. Names must agree exactly: a guess
@@ -97,11 +109,11 @@ func (s *survey) readRegions() error {
 		return nil
 	}
 	table, what := s.table()
-	column, err := table.Column(s.Regions)
+	column, err := frames.IDs(table, s.Regions)
 	if err != nil {
 		return fmt.Errorf("%s must name each area's region: %w", what, err)
 	}
-	keys, _ := table.Column(s.key) // it was matched
+	keys, _ := s.ids(table, s.key) // it was matched
 	names, codes := column.Levels()
 	areas, places := keys.Levels()
 	first := make([]int, len(areas))

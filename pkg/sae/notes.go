@@ -128,6 +128,11 @@ var (
 		Meaning: "With far more units to predict than sampled ones, [CScAIC drops even strong covariates](small-areas.md#cscaic-and-large-areas).",
 		Remedy:  "Select by cAIC or OBSP.",
 	})
+	criterionReplaced = note.Declare(note.Kind{
+		Name:    "criterion-replaced",
+		Meaning: "A small-area response of zeros and ones gets the logistic model, for which AIC stands in for cAIC, CScAIC and OBSP.",
+		Remedy:  "Nothing, or select by AIC, BIC or backward elimination.",
+	})
 	unusedOption = note.Declare(note.Kind{
 		Name:    "unused-option",
 		Meaning: "An option of a small-area analysis has no effect on it.",

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/design"
+	"github.com/postsel-go/postsel/internal/model/family"
 	"github.com/postsel-go/postsel/internal/model/formula"
 	"github.com/postsel-go/postsel/internal/model/indicator"
 	"github.com/postsel-go/postsel/internal/report/note"
@@ -14,6 +15,9 @@ import (
 
 func (s *survey) checkModel() error {
 	d := s.design
+	if s.model.Approximation() || d.Generalised() && (d.Family != family.Logit || !d.SingleTrials()) {
+		return errors.New("a small-area model is linear, or logistic with a row for each unit; leave Family and Link out of lmm.Options")
+	}
 	if len(d.Random) != 1 || len(d.Formula.Random) != 1 || len(d.Random[0].Effects) != 1 || d.Random[0].Effects[0].Name != design.Intercept.Name {
 		return fmt.Errorf("a small-area model has one random term, (1 | area), but the formula is %s", s.model.Formula())
 	}
@@ -29,6 +33,8 @@ func (s *survey) checkModel() error {
 		return errors.New("a small-area model cannot have a smooth term; use x + I(x^2), or a transform of x")
 	case d.Strata != nil:
 		return errors.New("a small-area model has one residual variance, or known ones; leave VarianceBy out of lmm.Options")
+	case d.Series != nil:
+		return errors.New("a small-area model has independent errors; leave Correlation out of lmm.Options")
 	case d.Offset != nil:
 		return errors.New("a small-area model cannot have an offset; make it a covariate, or subtract it from the response")
 	case d.Weights != nil && !d.Known:

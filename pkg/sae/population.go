@@ -55,7 +55,7 @@ func (s *survey) noteOwnMeans() {
 	default:
 		s.note(estimatedMeans.New("The covariates' means come from the survey weights, and the MSE includes their sampling error."))
 	}
-	if column, err := s.design.Data.Column(s.key); err == nil {
+	if column, err := frames.IDs(s.design.Data, s.key); err == nil {
 		if all, _ := column.Levels(); len(all) > len(s.areas) {
 			s.note(areasLeftOut.New("No estimate for %s with no complete row.", render.Count(len(all)-len(s.areas), "area")).Suggest("A population table would give one."))
 		}
@@ -63,7 +63,7 @@ func (s *survey) noteOwnMeans() {
 }
 
 func (s *survey) readTable(ctx context.Context, table *frame.Frame) error {
-	keys, err := table.Column(s.key)
+	keys, err := s.ids(table, s.key)
 	if err != nil {
 		return fmt.Errorf("it must name the areas as the sample does: %w", err)
 	}

@@ -24,6 +24,8 @@ type recipe struct {
 	// ranked is set for a screening, and weighted for the pseudo-EBLUP.
 	ranked   []rankedTerm
 	weighted *regression
+	// shift is the one that the data chose, once they have.
+	shift *float64
 }
 
 // steps is what the recipe did with one response.

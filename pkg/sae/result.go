@@ -108,6 +108,8 @@ type Area struct {
 	// Size is the population that an empirical best predictor is a mean over, so that
 	// Size × Estimate is a total, such as the number of poor. It is zero if there is none.
 	Size float64
+	// These limits hold for this area alone. They are set beside simultaneous ones, and are otherwise zero.
+	PointwiseLower, PointwiseUpper float64
 	// Differs is "above" or "below" if simultaneous intervals tell the area from the whole.
 	Differs string
 }

@@ -77,7 +77,10 @@ func (r *recipe) seriesOf(ctx context.Context, index int, observed *fitted, sim 
 	if sim == nil {
 		return out, nil
 	}
-	population := indicator.Points{At: sim.truth.linearPart(slices.Clone(p.units.At), p.census), Weights: p.units.Weights}
+	population := indicator.Points{At: slices.Clone(p.units.At), Weights: p.units.Weights}
+	if r.byUnit {
+		sim.truth.linearPart(population.At, p.census)
+	}
 	p.work.Precise = false
 	for k := range draws {
 		if err := ctx.Err(); err != nil {

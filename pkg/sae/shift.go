@@ -8,22 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/postsel-go/postsel/internal/model/indicator"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
-
-// moments returns the mean and the variance of each column.
-func moments(columns [][]float64) (means, variances []float64) {
-	means, variances = make([]float64, len(columns)), make([]float64, len(columns))
-	for j, column := range columns {
-		mean, squares := floats.Sum(column)/float64(len(column)), 0.0
-		for _, x := range column {
-			squares += (x - mean) * (x - mean)
-		}
-		means[j], variances[j] = mean, squares/float64(len(column))
-	}
-	return means, variances
-}
 
 // noteShift warns of the columns whose distribution differs much between the
 // survey and the census, given their variances in each area of the census. The
@@ -55,7 +43,7 @@ func (s *survey) noteShift(variances [][]float64) {
 		gap, show := math.Abs(mean-censusMean), func(x float64) string { return render.Beside(x, 10*max(sd, censusSD)) }
 		if gap > censusSD/4 && gap > 4*math.Sqrt(errorVariance)/n {
 			shifted = append(shifted, fmt.Sprintf("%s (mean %s against %s)", s.names[j], show(mean), show(censusMean)))
-		} else if n >= 100 && !zerosAndOnes(values) && (sd > 2*censusSD || censusSD > 2*sd) {
+		} else if n >= 100 && !indicator.ZerosAndOnes(values) && (sd > 2*censusSD || censusSD > 2*sd) {
 			shifted = append(shifted, fmt.Sprintf("%s (sd %s against %s)", s.names[j], show(sd), show(censusSD)))
 		}
 	}

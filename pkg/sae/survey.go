@@ -85,7 +85,8 @@ func newSurvey(ctx context.Context, a Analysis) (*survey, error) {
 	s := startSurvey(a)
 	readPopulation := func() error { return s.readPopulation(ctx) }
 	for _, step := range []func() error{
-		s.checkModel, s.checkTables, s.readResponse, s.checkRecipe, s.readSample, s.readWeights, s.readMembers, s.readLine, readPopulation, s.readRegions,
+		s.checkModel, s.checkTables, s.readResponse, s.checkRecipe, s.useLogistic,
+		s.readSample, s.readWeights, s.readMembers, s.readLine, readPopulation, s.readRegions,
 	} {
 		if err := step(); err != nil {
 			return nil, err

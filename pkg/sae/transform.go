@@ -27,18 +27,18 @@ func checkTransformable(m *linear.Model) error {
 	if _, y := logShiftOf(response); y != nil {
 		return fmt.Errorf("the response is a logarithm already; write %s in the formula", y)
 	}
-	if zerosAndOnes(m.Response()) {
+	if indicator.ZerosAndOnes(m.Response()) {
 		return fmt.Errorf("%s is 0 or 1, which no transform makes normal; leave the transform out, and it gets the logistic model", response)
 	}
 	return nil
 }
 
 // findScale lets the data choose the transform that the analysis asks for.
-func (s *survey) findScale(ctx context.Context, m *linear.Model) (indicator.Scale, []note.Note, error) {
-	if s.BoxCox {
+func (r *recipe) findScale(ctx context.Context, m *linear.Model) (indicator.Scale, []note.Note, error) {
+	if r.BoxCox {
 		return findPower(ctx, m)
 	}
-	found, err := findShift(ctx, m)
+	found, err := findShift(ctx, m, r.shift)
 	if err != nil {
 		return indicator.Scale{}, nil, err
 	}

@@ -45,6 +45,9 @@ func sameRows(a, b scored) bool {
 
 // byRows puts the candidates with most rows first, and those with the same rows together.
 func byRows(a, b scored) int {
+	if a.model.Design() == b.model.Design() { // the usual case, which need not read every row
+		return a.index - b.index
+	}
 	return cmp.Or(len(rowsOf(b))-len(rowsOf(a)), slices.Compare(rowsOf(a), rowsOf(b)), a.index-b.index)
 }
 

@@ -9,7 +9,7 @@ import (
 
 // A published value that finds no statistic leaves a note, as a failure does.
 func TestSmallAreaAndStressStudiesRunWithoutFailures(t *testing.T) {
-	for _, s := range append(claeskensStudies(), kawakuboTable1(), stress()) {
+	for _, s := range append(claeskensStudies(), kawakuboTable1(), stress(), povertyModel(), povertyDesign()) {
 		t.Run(s.Name, func(t *testing.T) {
 			if _, err := Find(s.Name); err != nil {
 				t.Error(err)
@@ -19,7 +19,7 @@ func TestSmallAreaAndStressStudiesRunWithoutFailures(t *testing.T) {
 				t.Errorf("got\n%v", r)
 			}
 			compared := slices.ContainsFunc(r.Statistics, func(s Statistic) bool { return !math.IsNaN(s.Published) })
-			if compared == (s.Name == "stress") {
+			if compared != (s.Published != nil) {
 				t.Errorf("published values are shown: %t", compared)
 			}
 		})

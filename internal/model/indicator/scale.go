@@ -1,6 +1,9 @@
 package indicator
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Form is the kind of a Scale.
 type Form int
@@ -52,3 +55,8 @@ func (s Scale) threshold(y float64) float64 {
 
 // Expit is the inverse of the logit.
 func Expit(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
+
+// ZerosAndOnes reports whether a response belongs on the Logit scale.
+func ZerosAndOnes(y []float64) bool {
+	return !slices.ContainsFunc(y, func(v float64) bool { return v != 0 && v != 1 })
+}
