@@ -83,6 +83,15 @@ func TestMeansAgreeWithEmmeans(t *testing.T) {
 				contrasts = append(contrasts, emmeansRow{k.Contrast, k.By, k.Estimate, k.SE, k.DF, k.Lower, k.Upper, k.P})
 				adjusted = append(adjusted, emmeansRow{k.Contrast, k.By, k.Estimate, k.SE, k.DF, k.LowerAdjusted, k.UpperAdjusted, k.PAdjusted})
 			}
+			if c.Options.Correlation != "" { // emmeans has other degrees of freedom for nlme's fits
+				want := slices.Concat(c.Means, c.Contrasts)
+				for i, g := range slices.Concat(means, contrasts) {
+					if w := want[i]; testenv.Differs(g.Estimate, w.Estimate, 1e-3*w.SE) || testenv.Differs(g.SE, w.SE, 1e-3*w.SE) {
+						t.Errorf("got %+v, want %+v", g, w)
+					}
+				}
+				return
+			}
 			compareRows(t, "means", means, c.Means, 0.003)
 			compareRows(t, "contrasts", contrasts, c.Contrasts, 0.003)
 			// Both programs simulate Dunnett's law, and R's takes one whole number for the degrees of freedom.

@@ -1,7 +1,7 @@
 # Writes means.json: marginal means, slopes and contrasts from emmeans.
-# Run it from this folder, after pruning.R. It needs lmerTest, emmeans and jsonlite.
+# Run it from this folder, after pruning.R, serial.R and generalised.R. It needs lmerTest, pbkrtest, nlme, emmeans and jsonlite.
 suppressMessages({library(lmerTest); library(emmeans); library(jsonlite); library(splines)})
-emm_options(lmerTest.limit = 1e4, msg.interaction = FALSE)
+emm_options(lmerTest.limit = 1e4, pbkrtest.limit = 1e4, msg.interaction = FALSE)
 control <- lmerControl(optimizer = "bobyqa", optCtrl = list(rhobeg = 0.02, rhoend = 1e-10), check.rankX = "silent.drop.cols",
                        check.conv.singular = "ignore")
 set.seed(1)
@@ -33,6 +33,7 @@ every <- function(k) function(d) seq_len(nrow(d)) %% k == 0
 cake <- "angle ~ recipe * factor(temperature) + (1 | recipe:replicate)"
 emptied <- function(d) every(11)(d) | d$recipe == "B" & d$temperature == 195
 bdf <- "../../data/bdf.csv"; ham <- "inputs/sensory/ham.csv"; carrots <- "inputs/sensory/carrots.csv"
+chicks <- "inputs/repeated/chickweight.csv"; milk <- "inputs/repeated/milk.csv"
 tight <- glmerControl(optimizer = "bobyqa", tolPwrss = 1e-11, optCtrl = list(maxfun = 1e5))
 generalised <- function(file, formula, family, ...)
   one(file, formula, ..., options = list(family = family), fitOf = function(f, d) do.call(glmer, list(f, d, family, control = tight)))
@@ -55,6 +56,15 @@ cases <- list(
   one(bdf, "lang_post ~ scale(iq_verbal) + ses * minority + sex + (1 | school)", "minority"),
   generalised("inputs/cbpp.csv", "cbind(incidence, size - incidence) ~ factor(period) + (1 | herd)", "binomial", "period"),
   generalised("inputs/cbpp.csv", "incidence ~ factor(period) + offset(log(size)) + (1 | herd)", "poisson", "period", control.level = "1"),
-  generalised("inputs/contraception.csv", "use ~ age + urban * livch + (1 | district)", "binomial", "livch", "urban")
+  generalised("inputs/contraception.csv", "use ~ age + urban * livch + (1 | district)", "binomial", "livch", "urban"),
+  one(chicks, "weight ~ factor(Diet) * poly(Time, 2) + (Time | Chick)", "Diet"),
+  one(chicks, "weight ~ factor(Diet) * ns(Time, 3) + (1 | Chick)", "Diet", "Time", slope = "Time", at = list(Time = c(5, 15))),
+  one(chicks, "weight ~ ordered(Diet) * bs(Time, df = 4) + (1 | Chick)", "Diet", at = list(Time = 20)),
+  one("inputs/cake.csv", "angle ~ recipe * ordered(temperature) + (1 | recipe:replicate)", "recipe", without = every(7)),
+  one(chicks, "weight ~ factor(Diet) * Time + (Time | Chick)", "Diet", df = "kenward-roger", options = list(DF = "kenward-roger")),
+  one(milk, "protein ~ Diet * Time + (1 | Cow)", "Diet", control.level = "barley", df = "kenward-roger", options = list(DF = "kenward-roger"), without = every(3)),
+  # For nlme, emmeans counts degrees of freedom by containment, so only the estimates and standard errors compare.
+  one(milk, "protein ~ Diet * Time + (1 | Cow)", "Diet", options = list(Correlation = "ar1(Time | Cow)"),
+      fitOf = function(f, d) do.call(nlme::lme, list(nobars(f), d, ~ 1 | Cow, nlme::corCAR1(0.5, ~ Time | Cow), control = list(msTol = 1e-12, tolerance = 1e-10))))
 )
 write_json(cases, "means.json", digits = 8, auto_unbox = TRUE, null = "null")

@@ -49,6 +49,8 @@ var ruleWorks = []struct {
 }{
 	{"backward elimination at", Kuznetsova},
 	{"forward selection at", Kuznetsova},
+	{"pruning the random terms by", Kuznetsova},
+	{"in the estimate of", Work{"Greenland", 1989, "Modeling and variable selection in epidemiologic analysis", "American Journal of Public Health"}},
 	{"smallest AIC", Work{"Akaike", 1974, "A new look at the statistical model identification", "IEEE Transactions on Automatic Control"}},
 	{"smallest BIC", schwarz},
 	{"smallest cAIC", Work{"Vaida and Blanchard", 2005, "Conditional Akaike information for mixed-effects models", biometrika}},
