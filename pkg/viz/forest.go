@@ -1,6 +1,7 @@
 package viz
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -37,6 +38,9 @@ type forestSeries struct {
 // out that it would squash the rest. Naive
 // intervals are drawn too, if they are the same in all the results. The results
 // may differ in their method, their rule and the terms that they selected.
+//
+// A symbol is at the adjusted estimate, where the method has one. Coefficients that
+// are the logarithms of odds or rate ratios are drawn as those ratios, on a log scale.
 func Forest(results ...*postsel.Result) *Figure {
 	if len(results) == 0 {
 		return failed("a forest plot needs at least one result of Analysis.Run")
@@ -70,10 +74,10 @@ func Forest(results ...*postsel.Result) *Figure {
 	}
 	f.panelHeight = vg.Length(12*len(all) + 4)
 	var axes []*axis
-	scales := sharedScales(results, terms)
+	scales, ratio := sharedScales(results, terms), ratioOf(results)
 	for _, term := range terms {
 		p := f.newPanel("", "")
-		p.name, p.x.aligned = term, true
+		p.name, p.x.aligned, p.x.ratios = term, true, ratio != ""
 		p.x.fix(forestSpan(scales[term], all))
 		axes = append(axes, &p.x)
 	}
@@ -86,9 +90,13 @@ func Forest(results ...*postsel.Result) *Figure {
 	if slices.ContainsFunc(all, func(s forestSeries) bool { return s.adjusted }) {
 		f.note("† Adjusted for the number of targets. The intervals are not.")
 	}
-	first.remarks = append(first.remarks, remark{math.Inf(1), []string{"estimate", "lower", "upper", "p"}, smallText})
-	f.panels[len(terms)-1].x.label = "Estimate and interval"
-	note := "An open symbol marks an interval that covers zero."
+	heading, label, null := "estimate", "Estimate and interval", "zero"
+	if ratio != "" {
+		heading, label, null = ratio, strings.ToUpper(ratio[:1])+ratio[1:]+" and interval, log scale", "one"
+	}
+	first.remarks = append(first.remarks, remark{math.Inf(1), []string{heading, "lower", "upper", "p"}, smallText})
+	f.panels[len(terms)-1].x.label = label
+	note := "An open symbol marks an interval that covers " + null + "."
 	switch {
 	case len(scales[terms[0]]) == len(terms):
 	case slices.ContainsFunc(terms, func(term string) bool { return len(scales[term]) > 1 }):
@@ -100,8 +108,17 @@ func Forest(results ...*postsel.Result) *Figure {
 		note += " An arrow marks a limit beyond the axis."
 	}
 	f.note("%s", note)
+	var moved []string
+	for _, s := range all {
+		if slices.ContainsFunc(s.rows, func(row postsel.Interval) bool { return centre(row) != row.Estimate }) {
+			moved = append(moved, s.name)
+		}
+	}
+	if moved != nil {
+		f.note("Estimates are adjusted for the selection: %s. A grey mark shows the selected model's own estimate, where that differs.", strings.Join(moved, "; "))
+	}
 	if slices.ContainsFunc(all, forestSeries.missesEstimate) {
-		f.note("The estimates do not allow for selection, so a valid interval need not contain its estimate.")
+		f.note("An estimate that does not allow for selection can lie outside a valid interval.")
 	}
 	for _, r := range results {
 		f.caveats(r.Warnings())
@@ -158,12 +175,16 @@ func naiveRows(r *postsel.Result) []postsel.Interval {
 	rows := slices.Clone(r.Intervals)
 	for i, row := range rows {
 		rows[i].Lower, rows[i].Upper, rows[i].P = row.NaiveLower, row.NaiveUpper, row.NaiveP
+		rows[i].AdjustedEstimate = row.Estimate
 	}
 	return rows
 }
 
+// centre returns the adjusted estimate. An interval that was not made by Analysis.Run may lack one.
+func centre(row postsel.Interval) float64 { return cmp.Or(row.AdjustedEstimate, row.Estimate) }
+
 func (s forestSeries) missesEstimate() bool {
-	return slices.ContainsFunc(s.rows, func(row postsel.Interval) bool { return row.Estimate < row.Lower || row.Estimate > row.Upper })
+	return slices.ContainsFunc(s.rows, func(row postsel.Interval) bool { return centre(row) < row.Lower || centre(row) > row.Upper })
 }
 
 func (s forestSeries) find(term string) (postsel.Interval, bool) {
@@ -173,42 +194,6 @@ func (s forestSeries) find(term string) (postsel.Interval, bool) {
 		}
 	}
 	return postsel.Interval{}, false
-}
-
-// forestSpan returns the range that holds zero and what matters of some terms' intervals.
-func forestSpan(terms []string, all []forestSeries) (from, to float64) {
-	var a axis
-	for _, s := range all {
-		for _, row := range s.rows {
-			if !slices.Contains(terms, row.Term) {
-				continue
-			}
-			reach := forestReach * row.SE
-			if !(reach > 0) {
-				reach = math.Inf(1)
-			}
-			from, to := row.Estimate-reach, row.Estimate+reach
-			a.include(row.Estimate, max(from, min(to, row.Lower)), max(from, min(to, row.Upper)))
-		}
-	}
-	if a.min == a.max {
-		return -1, 1
-	}
-	return a.limits()
-}
-
-// alignZeros widens axes that hold zero until it is at the same place in all.
-func alignZeros(axes []*axis) {
-	// left and right are the room on each side of zero, in units of an axis's longer side.
-	left, right := 0.1, 0.1
-	for _, a := range axes {
-		longer := max(-a.min, a.max)
-		left, right = max(left, -a.min/longer), max(right, a.max/longer)
-	}
-	for _, a := range axes {
-		longer := max(-a.min, a.max)
-		a.fix(-left*longer, right*longer)
-	}
 }
 
 // forestTerm draws the term that the panel names, and reports whether a limit is beyond its axis.
@@ -231,14 +216,21 @@ func (p *panel) forestTerm(all []forestSeries) (cut bool) {
 		with := s.pen
 		with.open = row.Lower <= 0 && row.Upper >= 0
 		p.interval(row.Lower, y, row.Upper, y, with)
-		p.points([]float64{row.Estimate}, []float64{y}, with)
+		if math.Abs(centre(row)-row.Estimate) > 0.02*(p.x.max-p.x.min) {
+			p.line([]float64{row.Estimate, row.Estimate}, []float64{y - 0.3, y + 0.3}, pen{color: grey, width: 1})
+		}
+		p.points([]float64{centre(row)}, []float64{y}, with)
 		cut = cut || row.Lower < p.x.min || row.Upper > p.x.max
 		pValue := render.P(row.P)
 		if s.adjusted {
 			pValue = render.P(row.PAdjusted) + "†"
 		}
 		style.color = ink
-		p.remarks = append(p.remarks, remark{y, []string{besideSE(row.Estimate, row.SE), besideSE(row.Lower, row.SE), besideSE(row.Upper, row.SE), pValue}, style})
+		show := besideSE
+		if p.x.ratios {
+			show = func(x, se float64) string { return withMinus(strings.Replace(render.Ratio(x, se), "Inf", "∞", 1)) }
+		}
+		p.remarks = append(p.remarks, remark{y, []string{show(centre(row), row.SE), show(row.Lower, row.SE), show(row.Upper, row.SE), pValue}, style})
 	}
 	return cut
 }

@@ -1,6 +1,9 @@
 package viz
 
 import (
+	"math"
+	"slices"
+
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
@@ -46,4 +49,54 @@ func resultPens(results []*postsel.Result) []pen {
 		pens[i] = pens[i].solid()
 	}
 	return pens
+}
+
+// ratioOf names what the exponential of an estimate is, if that is the same for all the results.
+func ratioOf(results []*postsel.Result) string {
+	of := func(r *postsel.Result) string {
+		if model := (*linear.Model)(r.Fit.Model()); model.Valid() {
+			return model.Ratio()
+		}
+		return ""
+	}
+	if differ(results, of) {
+		return ""
+	}
+	return of(results[0])
+}
+
+// forestSpan returns the range that holds zero and what matters of some terms' intervals.
+func forestSpan(terms []string, all []forestSeries) (from, to float64) {
+	var a axis
+	for _, s := range all {
+		for _, row := range s.rows {
+			if !slices.Contains(terms, row.Term) {
+				continue
+			}
+			reach := forestReach * row.SE
+			if !(reach > 0) {
+				reach = math.Inf(1)
+			}
+			from, to := row.Estimate-reach, row.Estimate+reach
+			a.include(row.Estimate, max(from, min(to, row.Lower)), max(from, min(to, row.Upper)))
+		}
+	}
+	if a.min == a.max {
+		return -1, 1
+	}
+	return a.limits()
+}
+
+// alignZeros widens axes that hold zero until it is at the same place in all.
+func alignZeros(axes []*axis) {
+	// left and right are the room on each side of zero, in units of an axis's longer side.
+	left, right := 0.1, 0.1
+	for _, a := range axes {
+		longer := max(-a.min, a.max)
+		left, right = max(left, -a.min/longer), max(right, a.max/longer)
+	}
+	for _, a := range axes {
+		longer := max(-a.min, a.max)
+		a.fix(-left*longer, right*longer)
+	}
 }

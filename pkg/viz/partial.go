@@ -99,12 +99,15 @@ func PartialEffect(fit *lmm.Fit, term string, results ...*postsel.Result) *Figur
 		for _, row := range rows {
 			x := row.At[0] + aside
 			p.interval(x, row.Lower, x, row.Upper, with)
-			p.points([]float64{x}, []float64{row.Estimate}, with)
+			p.points([]float64{x}, []float64{centre(row)}, with)
 		}
 	}
 	note := "Marks on the axis show where the data are. The band holds point by point, not for the whole curve at once."
 	if len(results) > 0 {
 		note = "Marks on the axis show where the data are. The band and the intervals hold point by point, and the band ignores the selection."
+	}
+	if slices.ContainsFunc(slices.Concat(series...), func(row postsel.Interval) bool { return centre(row) != row.Estimate }) {
+		note += " The symbols are estimates that are adjusted for it."
 	}
 	if cut {
 		note += " An arrow marks a limit beyond the axis."
