@@ -91,11 +91,15 @@ func shieldFormulas(args []string) []string {
 // modelInput holds the flags of a command whose arguments are DATA and FORMULA.
 type modelInput struct {
 	input
-	model lmm.Options
+	model     lmm.Options
+	estimates estimatesInput
 }
 
 func (in *modelInput) addFlags(cmd *cobra.Command) {
-	cmd.Args = func(_ *cobra.Command, args []string) error {
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if err := in.estimates.check(cmd, args); err != nil || in.estimates.path != "" {
+			return err
+		}
 		if len(args) != 2 || strings.Contains(args[0], "~") && !strings.Contains(args[1], "~") && filepath.Ext(args[1]) != "" {
 			return usagef(`give a data file and then a formula in quotes, as in: visits.csv "y ~ x + (1 | id)"`)
 		}
@@ -114,10 +118,16 @@ func (in *modelInput) addFlags(cmd *cobra.Command) {
 		in.model.DF = "satterthwaite"
 		addChoice(cmd, &in.model.DF, "df", "the method for t and F tests", "satterthwaite", "kenward-roger")
 	}
+	if cmd.Name() == "infer" {
+		in.estimates.addFlags(cmd)
+	}
 	in.input.addFlags(cmd)
 }
 
 func (in *modelInput) load(cmd *cobra.Command, args []string) (*lmm.Model, error) {
+	if in.estimates.path != "" {
+		return in.estimates.load(cmd, &in.input)
+	}
 	data, err := in.read(cmd, args[0])
 	if err != nil {
 		return nil, err
