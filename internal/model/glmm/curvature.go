@@ -71,13 +71,10 @@ func (s *search) measure(ctx context.Context) (saddle bool, err error) {
 			profiled.SetSym(i-p, j-p, l.At(i, j)*math.Sqrt(s.guess[i]*s.guess[j]))
 		}
 	}
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	if !eigen.Factorize(profiled, true) {
+	values, vectors, err := dense.Eigen(profiled)
+	if err != nil {
 		return false, ErrNoOptimum
 	}
-	eigen.VectorsTo(&vectors)
-	values := eigen.Values(nil)
 	for a := len(values) - 1; a >= 0; a-- { // step is left along the least
 		clear(s.step)
 		for i := p; i < n; i++ {

@@ -95,6 +95,9 @@ func (p *Problem) optimum(ctx context.Context) (*search, error) {
 			return nil, err
 		}
 	}
+	if p.Likelihood.Binomial() && s.beyond(separatingSD) {
+		return nil, ErrUnbounded
+	}
 	return s, nil
 }
 

@@ -302,3 +302,31 @@ func TestSeparationNamesItsTerms(t *testing.T) {
 		}
 	}
 }
+
+// With counts in the millions, the smallest error in the mode is large in the scores.
+func TestHugeCountsConverge(t *testing.T) {
+	for seed := range 10 {
+		for _, structure := range []string{"intercept", "crossed slopes"} {
+			p := simulate(family.Poisson, structure, 1, seed)
+			fit, err := p.Fit(t.Context())
+			if err != nil {
+				t.Fatal(err)
+			}
+			rng, y := seeded.New(seed, "huge"), make([]float64, rows)
+			for i, eta := range fit.Eta {
+				y[i] = family.Poisson.Draw(rng, math.Exp(12+eta), 1, 0)
+			}
+			p.Likelihood = family.NewLikelihood(family.Poisson, y, nil)
+			if huge, err := p.Fit(t.Context()); err != nil || testenv.Differs(huge.Beta[1], fit.Beta[1], 5*math.Sqrt(huge.Cov[4])) {
+				t.Errorf("%s, seed %d: %v", structure, seed, err)
+			}
+		}
+	}
+}
+
+func TestACorrectionNeverTakesAVarianceAway(t *testing.T) {
+	got, err := (&Working{Correction: []float64{1, 0, 0, -3}}).Corrected([]float64{1, 0, 0, 2})
+	if err != nil || !floats.EqualApprox(got, []float64{2, 0, 0, 2}, 1e-12) {
+		t.Error(got, err)
+	}
+}

@@ -112,10 +112,23 @@ func (e *evaluator) criterion(at, slope *parameters) float64 {
 	clear(e.v)
 	if e.quadrature != nil {
 		value += e.integrate(at.alpha)
+	} else {
+		e.finishStep()
 	}
 	e.gradient(at, slope)
 	slope.alpha -= 2 * constantSlope
 	return -2 * (value - dense.Dot(e.v, e.pull))
+}
+
+// finishStep takes the last step towards the mode, to first order. With large
+// counts the scores change by much over a step that is too small to change the weights.
+func (e *evaluator) finishStep() {
+	clear(e.shift)
+	e.addTimes(e.shift, e.a, e.step)
+	for row, shift := range e.shift {
+		e.terms.Score[row] -= e.terms.Curvature[row] * shift
+	}
+	floats.Add(e.u, e.step)
 }
 
 // gradient differentiates −2 log L through the mode. Write s for the scores, V

@@ -17,12 +17,13 @@ const (
 	// longestStep bounds a step in φ.
 	longestStep = 1.0
 	// largestSD is the standard deviation of η at which a variance has run away.
-	largestSD = 200
+	// At separatingSD, nearly every group of a binary response has only events or none.
+	largestSD, separatingSD = 200, 20
 )
 
 // search minimises the criterion over x = (γ, φ), by BFGS. γ = R'β, where RR' is
 // the information in β at the start, so a unit of γ is about a standard error.
-// As in package mixed, θ = sinh φ has no bounds: a zero variance is an ordinary
+// As in package mixed, θ = scale × sinh φ has no bounds: a zero variance is an ordinary
 // minimum, and a false one is a saddle. The negative binomial adds a last φ, with
 // α = unit × sinh² φ.
 type search struct {
@@ -38,8 +39,9 @@ type search struct {
 	current bool
 	// inverse approximates the inverse Hessian, and guess is the diagonal that it starts as.
 	inverse, guess, step, change, product []float64
-	// largestTheta is the θ that gives largestSD.
-	largestTheta []float64
+	// scales are one on Λ's diagonal. Below it they are about the row's θ, so that
+	// φ is like a correlation. Sizes holds the root mean square of each θ's column.
+	scales, sizes []float64
 }
 
 type point struct {
@@ -54,13 +56,17 @@ func (s *search) forget() {
 	}
 }
 
+func (s *search) setTheta(theta, x []float64) {
+	for i, scale := range s.scales {
+		theta[i] = scale * math.Sinh(x[s.p+i])
+	}
+}
+
 func (s *search) evaluate(p *point) {
 	copy(s.at.beta, p.x)
 	dense.Backward(s.root, s.p, s.at.beta)
 	phi, last := p.x[s.p:], len(p.x)-1
-	for i := range s.at.theta {
-		s.at.theta[i] = math.Sinh(phi[i])
-	}
+	s.setTheta(s.at.theta, p.x)
 	if s.unit > 0 {
 		s.at.alpha = s.unit * math.Pow(math.Sinh(p.x[last]), 2)
 	}
@@ -68,7 +74,7 @@ func (s *search) evaluate(p *point) {
 	dense.Forward(s.root, s.p, s.slope.beta)
 	copy(p.slope, s.slope.beta)
 	for i, slope := range s.slope.theta {
-		p.slope[s.p+i] = slope * math.Cosh(phi[i])
+		p.slope[s.p+i] = slope * s.scales[i] * math.Cosh(phi[i])
 	}
 	if s.unit > 0 {
 		p.slope[last] = s.slope.alpha * s.unit * math.Sinh(2*p.x[last])
@@ -111,13 +117,21 @@ func (s *search) descend(ctx context.Context) error {
 		}
 		s.update(length)
 		s.accept()
-		for i, theta := range s.at.theta {
-			if math.Abs(theta) > s.largestTheta[i] {
-				return ErrUnbounded
-			}
+		if s.beyond(largestSD) {
+			return ErrUnbounded
 		}
 	}
 	return ErrNoOptimum
+}
+
+// beyond reports whether some entry of θ adds more than sd to η, in root mean square.
+func (s *search) beyond(sd float64) bool {
+	for i, theta := range s.at.theta {
+		if math.Abs(theta)*s.sizes[i] > sd {
+			return true
+		}
+	}
+	return false
 }
 
 // alongStep leaves trial at a better point along step and returns its distance, or 0.
@@ -181,11 +195,13 @@ func (e *evaluator) newSearch(beta []float64, alpha, unit float64) (*search, err
 	}
 	starts, sizes := e.startingThetas()
 	e.eachTheta(func(index int, b *block, r, c int) {
+		scale := math.Hypot(1, starts[b.column+r])
 		if r == c {
-			s.at.theta[index] = starts[b.column+r]
+			s.at.theta[index], scale = starts[b.column+r], 1
 		}
+		s.scales = append(s.scales, scale)
 		add(s.at.theta[index], starts[b.column+c], b.levels)
-		s.largestTheta = append(s.largestTheta, largestSD/sizes[b.column+r])
+		s.sizes = append(s.sizes, sizes[b.column+r])
 	})
 	if unit > 0 {
 		add(math.Sqrt(alpha/unit), math.Sqrt(alpha/unit), e.n)

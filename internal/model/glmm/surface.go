@@ -25,9 +25,7 @@ func (p *Problem) Surface(ctx context.Context) (*mixed.Surface, error) {
 	}
 	out.Root = func(x []float64, block int) []float64 {
 		theta := make([]float64, len(s.at.theta))
-		for i := range theta {
-			theta[i] = math.Sinh(x[s.p+i])
-		}
+		s.setTheta(theta, x)
 		return s.blocks[block].root(s.lambdas(theta)[block])
 	}
 	return out, nil

@@ -181,15 +181,31 @@ func (l *layout) working(problem *Problem, weights, theta []float64) (*Working, 
 	return out, out.diagonalise(information, scales, here)
 }
 
+// Corrected returns cov plus the Correction. With a handful of groups the step in a
+// covariance can overshoot, and a correction that would halve a variance keeps only its positive part.
+func (w *Working) Corrected(cov []float64) ([]float64, error) {
+	p := int(math.Round(math.Sqrt(float64(len(cov)))))
+	out := floats.AddScaledTo(make([]float64, len(cov)), w.Correction, 0.5, cov)
+	if dense.Cholesky(out, p, 0) == p {
+		return floats.AddTo(out, cov, w.Correction), nil
+	}
+	values, vectors, err := dense.Eigen(mat.NewSymDense(p, w.Correction))
+	copy(out, cov)
+	for a, value := range values {
+		vector := mat.Col(nil, a, vectors)
+		for i, v := range vector {
+			dense.AddScaled(out[i*p:], max(value, 0)*v, vector)
+		}
+	}
+	return out, err
+}
+
 // diagonalise sets Slopes and Correction, from F in the given units of ψ. It leaves out what the data do not determine.
 func (w *Working) diagonalise(information *mat.SymDense, scales []float64, here *traces) error {
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	if !eigen.Factorize(information, true) {
-		return ErrNoOptimum
+	values, vectors, err := dense.Eigen(information)
+	if err != nil {
+		return err
 	}
-	eigen.VectorsTo(&vectors)
-	values := eigen.Values(nil)
 	for i, value := range values {
 		if !(value > 1e-6*values[len(values)-1]) {
 			continue

@@ -52,7 +52,11 @@ func (m *Model) Approximate(ctx context.Context) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	var cov []float64
 	working, err := fit.solved.generalised.Working()
+	if err == nil {
+		cov, err = working.Corrected(fit.solved.Cov)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("fitting %s: %w", m.Formula(), err)
 	}
@@ -64,8 +68,7 @@ func (m *Model) Approximate(ctx context.Context) (*Model, error) {
 		}
 		return out
 	}
-	a := &approximation{source: fit, cov: spread(fit.solved.Cov), observations: m.Len(), ratio: m.Ratio()}
-	dense.AddScaled(a.cov, 1, spread(working.Correction))
+	a := &approximation{source: fit, cov: spread(cov), observations: m.Len(), ratio: m.Ratio()}
 	for _, slope := range working.Slopes {
 		a.slopes = append(a.slopes, spread(slope))
 	}
@@ -227,44 +230,6 @@ func (f *Fit) Exact() *Fit {
 
 // Restated reports whether the fit came from Exact.
 func (f *Fit) Restated() bool { return f.solved.restated != nil }
-
-// varianceSlopes returns, for each slope of C, the change in the variance of k'β over that variance.
-// The estimate is v'b, with v = C⁻¹ Cov k.
-func (f *Fit) varianceSlopes(k Contrast) (slopes []float64) {
-	b := f.model.basis
-	p, c := len(b.columns), f.Direction(k)
-	v := make([]float64, p)
-	for i := range v {
-		for j, share := range c {
-			v[i] += b.gram.Product(i, j) * share
-		}
-	}
-	variance := f.Covariance(k, k)
-	for _, slope := range b.approximation.slopes {
-		sum := 0.0
-		for i, vi := range v {
-			sum += vi * dense.Dot(v, slope[i*p:])
-		}
-		slopes = append(slopes, sum*variance)
-	}
-	return slopes
-}
-
-// workingDF returns Satterthwaite's degrees of freedom of k'β in the working
-// linear model of a generalised one. They are infinite if no variance was estimated.
-func (f *Fit) workingDF(k Contrast) float64 {
-	slopes := f.varianceSlopes(k)
-	return max(1, 1/dense.Dot(slopes, slopes))
-}
-
-// WorkingDF returns the fewest degrees of freedom that a coefficient of the term has in an approximation.
-func (f *Fit) WorkingDF(term int) float64 {
-	least := math.Inf(1)
-	for _, j := range f.model.basis.terms[term].columns {
-		least = min(least, f.workingDF(f.Coefficient(f.solved.place[j])))
-	}
-	return least
-}
 
 // waldTest makes contrasts independent, by Gram–Schmidt.
 func (f *Fit) waldTest(contrasts []Contrast) *termTest {
