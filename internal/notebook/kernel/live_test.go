@@ -11,7 +11,7 @@ import (
 
 // frontEnd drives a kernel in JSON, and keeps the widgets' states as JupyterLab does.
 type frontEnd struct {
-	*testing.T
+	testing.TB
 	kernel  *Embedded
 	inbox   chan []byte
 	sent    int
@@ -29,9 +29,9 @@ type received struct {
 	Content state `json:"content"`
 }
 
-func newFrontEnd(t *testing.T) *frontEnd {
+func newFrontEnd(t testing.TB) *frontEnd {
 	t.Helper()
-	f := &frontEnd{T: t, inbox: make(chan []byte, 1<<12), widgets: map[string]state{}}
+	f := &frontEnd{TB: t, inbox: make(chan []byte, 1<<12), widgets: map[string]state{}}
 	ctx, cancel := context.WithCancel(t.Context())
 	var err error
 	if f.kernel, err = Start(ctx, func(message []byte) { f.inbox <- message }); err != nil {
@@ -251,4 +251,28 @@ func TestAGoroutineOutlivesASilentRequest(t *testing.T) {
 	if <-late; f.seen[len(f.seen)-1].Parent.ID != "2" {
 		t.Errorf("the text went to %v", f.seen)
 	}
+}
+
+// BenchmarkRedraw times the kernel's part of a slider's move: an analysis of 2,287 pupils, and its figure.
+func BenchmarkRedraw(b *testing.B) {
+	f := newFrontEnd(b)
+	f.run("cell", `import (
+	"github.com/postsel-go/postsel/data"
+	"github.com/postsel-go/postsel/pkg/lmm"
+	"github.com/postsel-go/postsel/pkg/postsel"
+	"github.com/postsel-go/postsel/pkg/viz"
+)
+pupils, _ := data.BDF()
+model, _ := lmm.New(pupils, "lang_post ~ lang_pre + ses + minority + mixed_grades + (1 | school)", lmm.Options{})
+nb.Live(func(c *nb.Controls) {
+	result, err := postsel.Analysis{Model: model, Level: c.Slider("Level", 0.5, 0.99, 0.01, 0.95)}.Run(nb.Context())
+	nb.Check(err)
+	nb.Show(viz.Forest(result))
+})`)
+	moves := 0
+	for b.Loop() {
+		moves++
+		f.idle(f.move("Level", "value", 0.5+float64(moves%40)/100))
+	}
+	f.expect(f.drawing(), fmt.Sprintf("%d%% intervals", 50+moves%40))
 }

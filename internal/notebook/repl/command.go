@@ -102,6 +102,9 @@ func changeFolder(dir string) error {
 }
 
 func (r *run) shell(line string) error {
+	if runtime.GOOS == "js" {
+		return errors.New("a browser has no shell; use the file browser on the left, or package os")
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	go func() {

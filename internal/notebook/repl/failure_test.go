@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -32,6 +33,7 @@ var failures = map[string][]string{
 	"summary":                 {"summary(kept)", "last line of a cell"},
 	"anova":                   {"a <- anova(m1, m2)", "lmm.Compare"},
 	"confint":                 {"confint(fit, level = 0.9)", "fit.VarianceIntervals"},
+	"emmeans":                 {"emmeans(fit, ~ arm)", "fit.Means("},
 	"lmer":                    {"lmer(y ~ x + (1 | g), data = d)", "lmm.New"},
 	"read.csv":                {`d := read.csv("a.csv")`, "frame.Read"},
 	"c":                       {"x := c(1, 2)", "a vector is a slice"},
@@ -154,6 +156,20 @@ func TestTheInterpretersFieldsAreAsAssumed(t *testing.T) {
 	for name, want := range map[string]reflect.Type{"msets": reflect.TypeFor[methodSets](), "record": reflect.TypeFor[*ixgo.TypesRecord]()} {
 		if f, _ := reflect.TypeFor[ixgo.Interp]().FieldByName(name); f.Type != want {
 			t.Errorf("ixgo.Interp.%s has the type %v, want %v", name, f.Type, want)
+		}
+	}
+}
+
+func TestTheHintsForRNameWhatExists(t *testing.T) {
+	n := newNotebook(t)
+	n.expect(strings.ReplaceAll(`import ("@frame"; "@lmm"; "@postsel"; "@viz")
+var (fit *lmm.Fit; model *lmm.Model; d *frame.Frame)`, "@", module+"/pkg/"), "")
+	member := regexp.MustCompile(`\b(fit|model|d|lmm|frame|postsel|viz)\.[A-Z]\w*`)
+	for call, hint := range callsFromR {
+		for _, name := range member.FindAllString(hint, -1) {
+			if n.Inspect(name, len(name)) == "" {
+				t.Errorf("the hint for %s names %s, which does not exist", call, name)
+			}
 		}
 	}
 }

@@ -10,7 +10,11 @@ var fromR = map[string]string{
 	"TRUE": "write true", "FALSE": "write false", "NULL": "write nil", "NA": "a missing number is math.NaN()",
 }
 
-const fitHint = `write model, err := lmm.New(d, "y ~ x + (1 | g)", lmm.Options{}), then fit, err := model.Fit(ctx)`
+const (
+	meansHint  = `write fit.Means(ctx, lmm.MeansOptions{Of: "arm"}), which also compares the pairs`
+	familyHint = `write model, err := lmm.New(d, "y ~ x + (1 | g)", lmm.Options{Family: "binomial"}), then fit, err := model.Fit(ctx)`
+	fitHint    = `write model, err := lmm.New(d, "y ~ x + (1 | g)", lmm.Options{}), then fit, err := model.Fit(ctx)`
+)
 
 // callsFromR says how to write R's functions. The longer list is docs/from-r.md.
 var callsFromR = map[string]string{
@@ -25,7 +29,11 @@ var callsFromR = map[string]string{
 	"lm": fitHint, "lmer": fitHint, "lme": fitHint,
 	"summary": "a fit or a result shows its summary when its name is the last line of a cell: fit",
 	"anova":   "write fit.ANOVA(3) to test the terms of one fit, or lmm.Compare(ctx, small, large) to compare models",
-	"drop1":   "write fit.Tests()",
+	"emmeans": meansHint, "lsmeans": meansHint,
+	"emtrends": `write fit.Means(ctx, lmm.MeansOptions{Of: "arm", Slope: "time"})`,
+	"glm":      familyHint, "glmer": familyHint,
+	"ranova": "write fit.RandomTests(ctx)",
+	"drop1":  "write fit.Tests()",
 	"confint": "postsel.Analysis{Model: model}.Run(ctx) selects terms, and gives their naive and their valid intervals; " +
 		"for the variances write fit.VarianceIntervals(ctx, 0.95)",
 	"coef": "write fit.Coefficients()", "fixef": "write fit.Coefficients()", "ranef": "write fit.RandomEffects()",
