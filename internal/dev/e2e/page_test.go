@@ -21,6 +21,10 @@ import (
 
 const pageWidth = 1200
 
+// plainHost is the browser's other name for loopback. A page from there lacks
+// the privileges that 127.0.0.1 shares with HTTPS.
+const plainHost = "course.test"
+
 // panel is the open notebook, in JupyterLab, Notebook 7 and JupyterLite alike.
 const panel = `window.jupyterapp?.shell.currentWidget`
 
@@ -72,7 +76,8 @@ func openPage(t testing.TB, chromium, url string) page {
 		chromedp.Flag("disable-quic", true),
 		chromedp.Flag("disable-component-update", true),
 		// The page must work offline.
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+		chromedp.Flag("host-resolver-rules", "MAP "+plainHost+" 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+		chromedp.Flag("no-proxy-server", true),
 	)
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium will not start as root otherwise

@@ -67,12 +67,13 @@ func openSite(t testing.TB, name string) page {
 		files.ServeHTTP(w, r)
 	}))
 	t.Cleanup(server.Close)
+	origin := strings.Replace(server.URL, "127.0.0.1", plainHost, 1)
 
 	p := openPage(t, chromium, "about:blank")
 	var mu sync.Mutex
 	var foreign []string
 	must(t, chromedp.Listen(p.ctx, func(event any) {
-		if e, ok := event.(*network.EventRequestWillBeSent); ok && strings.HasPrefix(e.Request.URL, "http") && !strings.HasPrefix(e.Request.URL, server.URL+"/") {
+		if e, ok := event.(*network.EventRequestWillBeSent); ok && strings.HasPrefix(e.Request.URL, "http") && !strings.HasPrefix(e.Request.URL, origin+"/") {
 			mu.Lock()
 			defer mu.Unlock()
 			foreign = append(foreign, e.Request.URL)
@@ -85,7 +86,7 @@ func openSite(t testing.TB, name string) page {
 			t.Errorf("the page asked other hosts for %q", foreign)
 		}
 	})
-	p.do(chromedp.Navigate(server.URL + folder + "/lab/?path=" + name + ".ipynb"))
+	p.do(chromedp.Navigate(origin + folder + "/lab/?path=" + name + ".ipynb"))
 	p.awaitKernel(name)
 	return p
 }
