@@ -16,7 +16,7 @@ func newFitCommand() *cobra.Command {
 		Use:   "fit DATA FORMULA",
 		Short: "Fit a linear mixed model",
 		Long: "Fit a linear mixed model, and print a summary like lme4's.\n\n" +
-			"DATA is a CSV, TSV, gzip or xlsx file, or - for standard input.",
+			"DATA is a CSV, TSV, gzip, xlsx or Parquet file, or - for standard input.",
 		Example: `  postsel fit visits.csv "chol ~ sex + age + time + (1 | id)"
   postsel fit visits.csv "chol ~ sex + s(time) + te(age, bmi) + (1 | id)"
   postsel fit trial.csv "score ~ arm * sex + baseline + (1 | site)" --means arm --control placebo`,

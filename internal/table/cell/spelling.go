@@ -23,10 +23,16 @@ type Spelling struct {
 const mostZeros = 32
 
 // Add records the text of a row's number. Rows must come in ascending order.
-func (s *Spelling) Add(row int, text string) {
-	start := 0
+func (s *Spelling) Add(row int, text string, form Form) {
+	start, last := 0, len(text)-1
 	if text[0] == '-' || text[0] == '+' {
 		start = 1
+	}
+	// Most numbers with decimals add nothing to what is known, which needs no look at their digits.
+	if form != Unmarked && form != Digits && start < last && text[last] != '0' && (text[start] != '0' || text[start+1]-'0' > 9) {
+		if mark := len(text) - s.places; s.uneven || s.places > 1 && mark >= 0 && text[mark] == '.' {
+			return
+		}
 	}
 	mark := skipDigits(text, start)
 	places, style := 0, 0
@@ -107,13 +113,17 @@ func (s *Spelling) Twins(numbers []float64) []string {
 	if s.OrNil() == nil || !s.uneven {
 		return nil
 	}
-	styled := map[float64]int{}
+	// Many programs pad only whole numbers, as in 2.0, and then the others need no search.
+	styled, onlyWhole := map[float64]int{}, true
 	for row, style := range s.styles {
 		if style != 0 {
-			styled[numbers[row]] = row
+			styled[numbers[row]], onlyWhole = row, onlyWhole && numbers[row] == math.Trunc(numbers[row])
 		}
 	}
 	for row, x := range numbers {
+		if onlyWhole && x != math.Trunc(x) {
+			continue
+		}
 		if other, ok := styled[x]; ok && s.Style(row) != s.Style(other) {
 			if a, b := string(s.Append(nil, x, row)), string(s.Append(nil, x, other)); a != b {
 				return []string{a, b}

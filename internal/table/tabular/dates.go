@@ -59,5 +59,5 @@ func looksLikeSerialDates(name string, numbers []float64) bool {
 		return false
 	}
 	all := rangeWithin(numbers, math.Inf(-1), math.Inf(1))
-	return all.count > 0 && (dateName.MatchString(name) || all.whole && all.low >= from2000 && all.high-all.low <= decade)
+	return all.count > 0 && (dateName.MatchString(name) || allWhole(numbers) && all.low >= from2000 && all.high-all.low <= decade)
 }

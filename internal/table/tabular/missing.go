@@ -150,12 +150,11 @@ func suspectCodes(values []float64) (codes []float64) {
 type span struct {
 	low, high float64
 	count     int
-	whole     bool
 }
 
 // rangeWithin describes the values that lie strictly between two bounds.
 func rangeWithin(values []float64, below, above float64) span {
-	s := span{low: math.Inf(1), high: math.Inf(-1), whole: true}
+	s := span{low: math.Inf(1), high: math.Inf(-1)}
 	for _, x := range values {
 		if below < x && x < above {
 			if x < s.low {
@@ -164,10 +163,14 @@ func rangeWithin(values []float64, below, above float64) span {
 			if x > s.high {
 				s.high = x
 			}
-			s.count, s.whole = s.count+1, s.whole && x == math.Trunc(x)
+			s.count++
 		}
 	}
 	return s
+}
+
+func allWhole(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return x > math.Floor(x) })
 }
 
 // excludes reports whether x is too far from the span to be taken for one of its values.
@@ -186,7 +189,7 @@ func (s span) excludes(x float64, values []float64) bool {
 		return true
 	case x < 0 && x > -9:
 		return s.low >= 0 && gap > width/2 && width > 2 && times > 1
-	case x == 9 && !s.whole:
+	case x == 9 && !allWhole(values):
 		return gap > width && times > 1
 	}
 	return gap > width || gap > width/2 && times > 1

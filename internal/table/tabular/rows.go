@@ -145,7 +145,10 @@ func (c *collector) add(r record) error {
 	if len(c.merges) > 0 {
 		r = c.fillMerged(r)
 	}
-	rowLooks := c.looks[r.line]
+	var rowLooks []look
+	if c.workbook {
+		rowLooks = c.looks[r.line]
+	}
 	for j, column := range c.stores {
 		field := ""
 		if j < len(r.fields) {

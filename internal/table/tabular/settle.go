@@ -52,7 +52,7 @@ func (c *collector) settle(table *Table, mark string) {
 		case s.as == asNumbers:
 			column.Spelling = nil
 		case !column.Dates:
-			column.Quoted = s.quoted || s.allText() && !slices.ContainsFunc(column.Numbers, func(x float64) bool { return x > math.Floor(x) })
+			column.Quoted = s.quoted || s.allText() && allWhole(column.Numbers)
 			column.Serial = looksLikeSerialDates(s.name, column.Numbers)
 		}
 		if !column.Text && !column.Dates {

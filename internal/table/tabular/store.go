@@ -107,7 +107,7 @@ func (n *numbers) add(field string, line int) cell.Form {
 		x = math.NaN()
 	} else {
 		n.sum += x
-		n.spelling.Add(len(n.values), field)
+		n.spelling.Add(len(n.values), field, form)
 		if !n.has(form) {
 			n.seen[form] = sighting{field, line}
 		}
