@@ -29,6 +29,7 @@ type saeFlags struct {
 	rule, method, plot, outlines  string
 	keep                          []string
 	draws, seed                   int
+	plugIn                        bool
 	report                        reportFlag
 }
 

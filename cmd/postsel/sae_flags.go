@@ -37,6 +37,7 @@ func (f *saeFlags) addFlags(cmd *cobra.Command) {
 	addChoice(cmd, &f.rule, "select", "backward elimination, or the criterion that chooses among all subsets", "caic", "cscaic", "obsp", "aic", "bic", "backward")
 	flags.StringArrayVar(&f.keep, "keep", nil, "`terms` that are always in the model, separated by commas")
 	addChoice(cmd, &f.method, "method", "how the intervals are made", "naive", "first-order", "conditional", "bootstrap", "post-caic", "post-obsp", "none")
+	flags.BoolVar(&f.plugIn, "plug-in", false, "with --method conditional, treat the estimated variances as known, as the papers do")
 	flags.BoolVar(&a.Simultaneous, "simultaneous", false, "make the intervals hold for all areas at once, and say which differ from the whole")
 	flags.BoolVar(&a.Benchmark, "benchmark", false, "make the estimates add up to the direct estimate of the whole")
 	flags.StringVar(&a.Regions, "regions", "", "the `column` that puts areas in larger regions, for their totals")
@@ -66,6 +67,8 @@ func (f *saeFlags) check() error {
 		return usagef("--method %s needs --select %s; --method bootstrap works after any criterion", f.method, criterion)
 	case f.method == "conditional" && f.rule == "":
 		return usagef("--method conditional needs --select; without it there is no choice to allow for")
+	case f.plugIn && f.method != "conditional":
+		return usagef("--plug-in is for --method conditional")
 	case f.draws < 0:
 		return usagef("--draws is %d; it must be positive", f.draws)
 	case f.outlines != "" && f.plot == "" && f.report == "":
@@ -103,7 +106,7 @@ func (f *saeFlags) readLine() error {
 // setMethod gives the analysis the method that was named, or else its default, with the draws and the seed.
 func (f *saeFlags) setMethod() {
 	methods := []sae.Method{
-		sae.Naive{Draws: f.draws, Seed: f.seed}, sae.Conditional{}, sae.Bootstrap{Draws: f.draws, Seed: f.seed},
+		sae.Naive{Draws: f.draws, Seed: f.seed}, sae.Conditional{PlugIn: f.plugIn}, sae.Bootstrap{Draws: f.draws, Seed: f.seed},
 		sae.PostCAIC{Draws: f.draws, Seed: f.seed}, sae.PostOBSP{Draws: f.draws, Seed: f.seed}, sae.EstimatesOnly{},
 	}
 	name := f.method

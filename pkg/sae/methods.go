@@ -94,8 +94,9 @@ func (EstimatesOnly) describe(w *prose.Writer, r *Result) {
 // works after any rule. The MSE is the selected model's second-order one, and the
 // intervals are not made from it.
 type Conditional struct {
-	// Step is as in postsel.Conditional.
-	Step float64
+	// These are as in postsel.Conditional.
+	Step   float64
+	PlugIn bool
 }
 
 func (Conditional) String() string { return "conditional" }
@@ -104,7 +105,7 @@ func (c Conditional) estimate(ctx context.Context, s *survey) (*Result, error) {
 	if s.Rule == nil {
 		return nil, errors.New("conditional intervals allow for a selection, and there is none; select by a criterion, or use the naive method")
 	}
-	d, err := s.givenChoice(ctx, postsel.Conditional{Step: c.Step}, false)
+	d, err := s.givenChoice(ctx, postsel.Conditional{Step: c.Step, PlugIn: c.PlugIn}, false, c.PlugIn)
 	if err != nil {
 		return nil, err
 	}
@@ -112,8 +113,13 @@ func (c Conditional) estimate(ctx context.Context, s *survey) (*Result, error) {
 	return d.finish()
 }
 
-func (Conditional) describe(w *prose.Writer, r *Result) {
-	w.Say("%s intervals that condition on the selected model%s.", r.eblupWith(), w.Cite(prose.Ruegamer))
+func (c Conditional) describe(w *prose.Writer, r *Result) {
+	pivot := "t"
+	if c.PlugIn {
+		pivot = "normal"
+	}
+	w.Say("%s intervals that condition on the selected model%s, through a truncated %s distribution for the coefficients' part of the error.",
+		r.eblupWith(), w.Cite(prose.Ruegamer), pivot)
 }
 
 // PostCAIC reports the EBLUP of the model that cAIC selects, with the intervals
@@ -140,7 +146,7 @@ func (p PostCAIC) estimate(ctx context.Context, s *survey) (*Result, error) {
 	if _, ok := methodAfter(s.Rule).(PostCAIC); !ok {
 		return nil, errors.New("post-cAIC intervals hold after selection by cAIC only; select by cAIC, or use the bootstrap, which works after any rule")
 	}
-	d, err := s.givenChoice(ctx, postsel.PostCAIC{Framework: p.Framework, True: p.True, Draws: p.Draws, Seed: p.Seed}, p.FirstOrder)
+	d, err := s.givenChoice(ctx, postsel.PostCAIC{Framework: p.Framework, True: p.True, Draws: p.Draws, Seed: p.Seed}, p.FirstOrder, true)
 	if err != nil {
 		return nil, err
 	}
@@ -154,8 +160,8 @@ func (PostCAIC) describe(w *prose.Writer, r *Result) {
 
 // givenChoice gives each area the limits of one of postsel's methods. An area's
 // error is d'(β̂ − β), plus a normal part that the selection leaves alone. If the
-// variance between areas is zero, that part is added afterwards, as if both were normal.
-func (s *survey) givenChoice(ctx context.Context, method postsel.Method, knownVariances bool) (*draft, error) {
+// variance between areas is zero, a normal pivot adds that part afterwards, as if both were normal.
+func (s *survey) givenChoice(ctx context.Context, method postsel.Method, withoutG3, normalPivot bool) (*draft, error) {
 	if err := s.onlyBootstrap(); err != nil {
 		return nil, err
 	}
@@ -169,10 +175,10 @@ func (s *survey) givenChoice(ctx context.Context, method postsel.Method, knownVa
 			if g.g2 == 0 {
 				continue
 			}
-			if g.parameter.Variance = g.g1 + g.means; !knownVariances {
+			if g.parameter.Variance = g.g1 + g.means; !withoutG3 {
 				g.parameter.Variance += 2 * g.g3
 			}
-			if d.predictor.between == 0 {
+			if d.predictor.between == 0 && normalPivot {
 				afterwards, g.parameter.Variance = append(afterwards, d.z*math.Sqrt(g.parameter.Variance)), 0
 			}
 			open, targets = append(open, i), append(targets, g.parameter)

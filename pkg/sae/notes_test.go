@@ -92,3 +92,19 @@ func TestCScAICWarnsThatLargeAreasFavourSmallModels(t *testing.T) {
 		}
 	}
 }
+
+// With six areas, the t for the regression part has few degrees of freedom.
+func TestConditionalAllowsForTheEstimatedVariancesUnlessPlugIn(t *testing.T) {
+	w := newWorld(slices.Repeat([]int{4}, 6), 0, 1, 1)
+	a := Analysis{Model: must(lmm.New(w.sample, "y ~ x2 + x3 + (1 | area)", lmm.Options{})), Rule: selection.Backward{Keep: []string{"x2", "x3"}}, Synthetic: true}
+	a.Method = Conditional{PlugIn: true}
+	normal := run(t, a)
+	a.Method = Conditional{}
+	for i, got := range run(t, a).Areas {
+		want := normal.Areas[i]
+		near(t, "the plug-in limit without a choice", want.Upper, want.NaiveUpper, 1e-5)
+		if ratio := (got.Upper - got.Lower) / (want.Upper - want.Lower); !(ratio > 1.1 && ratio < 1.5) { // t₅ gives 1.31
+			t.Errorf("the t interval is %.2f times the normal one", ratio)
+		}
+	}
+}
