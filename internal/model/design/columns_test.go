@@ -12,9 +12,9 @@ import (
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
-func reported(t *testing.T, name string, options ...frame.ReadOptions) *frame.Frame {
+func reported(t *testing.T, name string) *frame.Frame {
 	t.Helper()
-	data, err := frame.Read(filepath.Join(testenv.Root(t), "testdata", "reports", name), options...)
+	data, err := frame.Read(filepath.Join(testenv.Root(t), "testdata", "reports", name))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -89,7 +89,7 @@ func (a *arguments) polynomials(input *formula.Expr, degree int, raw bool) ([][]
 	}
 	own, err := a.learnPart(a.call, slices.Index(a.call.Args, input), func() (learned, error) {
 		values := finite(numbers)
-		if distinct := len(slices.Compact(known(values, true))); distinct <= degree {
+		if distinct := len(slices.Compact(sortedKnown(values))); distinct <= degree {
 			return learned{}, a.fail(a.call, "%s has only %d distinct values, so the degree can be at most %d", input, distinct, distinct-1)
 		}
 		return learned{basis: spline.NewOrthogonal(values, degree)}, nil
@@ -116,7 +116,7 @@ func regressionSpline(a *arguments) (Vector, error) {
 	if a.err != nil {
 		return Vector{}, a.err
 	}
-	own, err := a.learn(a.call, func() (learned, error) { return a.placeKnots(known(finite(numbers), true)) })
+	own, err := a.learn(a.call, func() (learned, error) { return a.placeKnots(sortedKnown(finite(numbers))) })
 	if err != nil {
 		return Vector{}, err
 	}

@@ -52,7 +52,7 @@ func (x Evaluator) summary(e *formula.Expr) ([]float64, error) {
 		} else if len(a.rest) > 0 {
 			return learned{}, x.fail(a.rest[0], "%s() has too many arguments", e.Text)
 		}
-		values, probabilities := known(a.column("x"), true), a.values("probs")
+		values, probabilities := sortedKnown(a.column("x")), a.values("probs")
 		if probabilities == nil {
 			probabilities = []float64{0, 0.25, 0.5, 0.75, 1}
 		}

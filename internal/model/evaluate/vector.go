@@ -104,7 +104,7 @@ func (v Vector) asFactor() Vector {
 	if v.IsFactor() {
 		return v
 	}
-	values := slices.Compact(known(v.Numbers, true))
+	values := slices.Compact(sortedKnown(v.Numbers))
 	out := Vector{Codes: make([]int, len(v.Numbers))}
 	// As in R, numbers that agree to 15 digits are one level.
 	places := make([]int, len(values))
@@ -134,12 +134,10 @@ func numberName(x float64) string {
 	return string(cell.AppendNumber(nil, x))
 }
 
-// known returns a copy of the numbers that are not missing, sorted if that is asked for.
-func known(numbers []float64, sorted bool) []float64 {
+// sortedKnown returns the numbers that are not missing, in ascending order.
+func sortedKnown(numbers []float64) []float64 {
 	out := slices.DeleteFunc(slices.Clone(numbers), math.IsNaN)
-	if sorted {
-		slices.Sort(out)
-	}
+	slices.Sort(out)
 	return out
 }
 

@@ -3,6 +3,7 @@ package formula
 import (
 	"regexp"
 	"strings"
+
 	"github.com/postsel-go/postsel/internal/report/note"
 )
 

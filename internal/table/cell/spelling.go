@@ -10,7 +10,7 @@ import (
 // their shortest form. As ids, 1.1 and 1.10 differ, and so do 1E2 and 10E1.
 // The zero value says that all have their shortest form.
 type Spelling struct {
-	// styles may stop short of the last row. A style below mostZeros counts the
+	// styles may stop short of the last row, or run past it with zeros. A style below mostZeros counts the
 	// zeros that end the decimals, and the others number the words.
 	styles []uint16
 	words  Dictionary
@@ -18,6 +18,8 @@ type Spelling struct {
 	places int
 	// uneven is true if one number could have been written in two ways.
 	uneven bool
+	// Rows is how many rows are expected, which spares a long column the copies that growing leaves behind.
+	Rows int
 }
 
 const mostZeros = 32
@@ -52,7 +54,10 @@ func (s *Spelling) Add(row int, text string, form Form) {
 	}
 	s.uneven = s.uneven || s.places != places+1
 	if style != 0 {
-		s.styles = append(append(s.styles, make([]uint16, row-len(s.styles))...), uint16(style))
+		if row >= len(s.styles) {
+			s.styles = append(s.styles, make([]uint16, max(row+1, s.Rows)-len(s.styles))...)
+		}
+		s.styles[row] = uint16(style)
 	}
 }
 

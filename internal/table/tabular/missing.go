@@ -111,7 +111,7 @@ func looksLikeCode(x float64) bool {
 		return true
 	}
 	digits := strings.Replace(string(cell.AppendNumber(nil, math.Abs(x))), ".", "", 1)
-	if math.Abs(x) < 9 || len(digits) < 2 || !strings.Contains("6789", digits[len(digits)-1:]) {
+	if math.Abs(x) < 9 || len(digits) < 2 || digits[len(digits)-1] < '6' || digits[len(digits)-1] > '9' {
 		return false
 	}
 	return strings.Trim(digits[:len(digits)-1], "9") == "" || strings.Trim(digits, digits[:1]) == "" && x == math.Trunc(x)

@@ -64,7 +64,7 @@ func (s *store) reserve(rows int) {
 	if s.wordy {
 		s.codes = make([]int32, 0, rows)
 	} else {
-		s.numbers.values = make([]float64, 0, rows)
+		s.numbers.values, s.numbers.spelling.Rows = make([]float64, 0, rows), rows
 	}
 }
 
