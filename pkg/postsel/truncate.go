@@ -48,6 +48,7 @@ func searchStep(step float64) (float64, error) {
 
 // event returns the event that the rule makes the same choice on a target's path.
 func (t *truncation) event(ctx context.Context, name string, p path.Path) pivot.Event {
+	store := new(rerun.Store)
 	return pivot.Event{Step: t.step, Trusted: t.builtIn, On: func(k float64) (pivot.Line, error) {
 		explain := func(z float64, err error) error {
 			// With a far larger or smaller standard error a model may have no fit. The rule then makes no choice, so not the same one.
@@ -59,7 +60,7 @@ func (t *truncation) event(ctx context.Context, name string, p path.Path) pivot.
 		}
 		line, err := p.Line(k)
 		point := func(z float64) (at rerun.Point, err error) {
-			at = rerun.Point{Line: line, Z: z, SE: k, Selected: t.fit.Model()}
+			at = rerun.Point{Line: line, Z: z, K: k, Path: store, Selected: t.fit.Model()}
 			at.Model, err = line.At(z)
 			return at, cmp.Or(err, ctx.Err())
 		}

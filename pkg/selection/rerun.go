@@ -42,7 +42,7 @@ type candidateList struct {
 }
 
 func newLinePoint(at rerun.Point) *linePoint {
-	l := rerun.Memory[lineMemory](at.Line)
+	l := rerun.Memory[lineMemory](&at.Line.Store)
 	if l.lists == nil {
 		l.lists, l.memories = map[comparatorKey]*candidateList{}, map[string]*memory{}
 	}

@@ -1,6 +1,7 @@
 package mixed
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,11 +10,15 @@ import (
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
-// maxLinked bounds the random effects that Kubokawa's term treats as one dense matrix.
-const maxLinked = 1500
+// mostDense is the largest cluster of random effects that Kubokawa's term treats as one dense matrix.
+const mostDense = 40
+
+var errLargeCluster = errors.New("a cluster has many random effects")
 
 // ErrNoKubokawa means that Kubokawa's term cannot be had for these random terms.
 var ErrNoKubokawa = errors.New("the correction of Kubokawa is not available")
+
+var errNotApart = fmt.Errorf("%w, because the design cannot tell the variance components apart", ErrNoKubokawa)
 
 // traces holds f = tr(V⁻¹VᵢV⁻¹Vⱼ) and t = tr(V⁻¹VᵢV⁻²Vⱼ), both h × h, where Vᵢ
 // is V's derivative in σ² (first) and in each variance and covariance.
@@ -36,7 +41,9 @@ func (g *Gram) Kubokawa(theta []float64, known bool) (float64, error) {
 	tr.f[0], tr.t[0] = float64(g.n), float64(g.n)
 	if g.sizes != nil {
 		tr.addClasses(g.sizes, theta)
-	} else if err := tr.addClusters(g, theta); err != nil {
+	} else if err := tr.addClusters(g, theta); errors.Is(err, errLargeCluster) {
+		return g.kubokawaByDifference(theta, known)
+	} else if err != nil {
 		return 0, err
 	}
 	if known {
@@ -46,7 +53,7 @@ func (g *Gram) Kubokawa(theta []float64, known bool) (float64, error) {
 		tr.f[0] = 1
 	}
 	if dense.Cholesky(tr.f, h, pivotTolerance) < h {
-		return 0, fmt.Errorf("%w, because the design cannot tell the variance components apart", ErrNoKubokawa)
+		return 0, errNotApart
 	}
 	dense.Inverse(inverse, h, tr.f, h, work)
 	b := 0.0
@@ -55,6 +62,41 @@ func (g *Gram) Kubokawa(theta []float64, known bool) (float64, error) {
 	}
 	if !known {
 		b += 2*float64(g.n)*inverse[0] - 3
+	}
+	return b, nil
+}
+
+// kubokawaByDifference needs f alone, which Components gives with the lead factor
+// eliminated. Adding ε to σ² changes f by −2εt, and is the same as dividing θ² by
+// 1 + ε and then multiplying V by that. So tr(f⁻¹t) = h − ½ ∂log|f(θ/√(1 + ε))|/∂ε.
+func (g *Gram) kubokawaByDifference(theta []float64, known bool) (float64, error) {
+	const step = 1e-4
+	spec := &Spec{Known: known}
+	var logDet, corner [2]float64
+	h := 0
+	for side, epsilon := range [...]float64{-step, step} {
+		scaled := make([]float64, len(theta))
+		dense.AddScaled(scaled, 1/math.Sqrt(1+epsilon), theta)
+		c, err := g.Components(context.Background(), spec, scaled)
+		if err != nil {
+			return 0, fmt.Errorf("%w, because %w", ErrNoKubokawa, err)
+		}
+		h = len(c.Traces)
+		f := make([]float64, h*h)
+		for i := range f {
+			f[i] = c.Information.At(i/h, i%h)
+		}
+		if dense.Cholesky(f, h, pivotTolerance) < h {
+			return 0, errNotApart
+		}
+		for i := range h {
+			logDet[side] += 2 * math.Log(f[i*h+i])
+		}
+		corner[side] = 1 / (f[h*h-1] * f[h*h-1])
+	}
+	b := 2*float64(h) - (logDet[1]-logDet[0])/(2*step)
+	if !known {
+		b += float64(g.n)*(corner[0]+corner[1]) - 3
 	}
 	return b, nil
 }
@@ -151,8 +193,8 @@ func (tr *traces) addClusters(g *Gram, theta []float64) error {
 	entries := make([][][2]int, tr.h)
 	for _, c := range clusters {
 		q := len(c.all)
-		if q > maxLinked {
-			return fmt.Errorf("%w for %d crossed or nested random effects, past the limit of %d", ErrNoKubokawa, q, maxLinked)
+		if q > mostDense {
+			return errLargeCluster
 		}
 		memory = slices.Grow(memory[:0], 6*q*q)[:6*q*q]
 		clear(memory)

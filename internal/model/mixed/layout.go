@@ -42,10 +42,11 @@ type block struct {
 	offset, theta int
 }
 
-// factor is a grouping factor. Its effects are numbered start + level × width + a.
+// factor is a grouping factor. Its effects are numbered start + level × width + a,
+// or places[level] + a if they are interleaved with another factor's.
 type factor struct {
 	levels, width, start int
-	codes                []int
+	codes, places        []int
 }
 
 // layout is the part of a problem that does not depend on X or y.
@@ -100,6 +101,9 @@ func newLayout(n int, weights []float64, series *Series, blocks []Block) (*layou
 	}
 	if len(factors) > 0 {
 		l.lead = factors[0]
+	}
+	if len(factors) > 2 {
+		interleave(l.lead, factors[1:])
 	}
 	l.pattern = sync.OnceValues(l.newPattern)
 	return l, nil
@@ -175,7 +179,12 @@ func Standardise(raw [][]float64, weights []float64, levels int) (z [][]float64,
 }
 
 // effect returns the number of the block's first effect at a level.
-func (b *block) effect(level int) int { return b.start + level*b.width + b.offset }
+func (b *block) effect(level int) int {
+	if b.places != nil {
+		return b.places[level] + b.offset
+	}
+	return b.start + level*b.width + b.offset
+}
 
 // lambda writes the block's lower-triangular Λ into out, whose rows are stride apart.
 func (b *block) lambda(out []float64, stride int, theta []float64) {
@@ -191,6 +200,12 @@ func (l *layout) timesZ(x []float64) []float64 {
 	for i := range l.blocks {
 		b := &l.blocks[i]
 		for a, z := range b.z {
+			if b.places != nil {
+				for row, level := range b.codes {
+					out[b.effect(level)+a] += z[row] * x[row]
+				}
+				continue
+			}
 			sums, width := out[b.effect(0)+a:], b.width
 			z, x := z[:len(b.codes)], x[:len(b.codes)]
 			sum, open := 0.0, 0 // a group's rows mostly stand together, and its sum then stays in a register

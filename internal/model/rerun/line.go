@@ -20,8 +20,8 @@ type Line struct {
 	direction linear.Direction
 	unit      float64
 	// start is the shift at z = 0, or nil.
-	start  linear.Direction
-	memory map[reflect.Type]any
+	start linear.Direction
+	Store
 }
 
 // AlongRows returns the line from a model with a step for each of its rows.
@@ -76,9 +76,15 @@ func (l *Line) At(z float64) (*linear.Model, error) {
 	return l.origin.WithResponse(y)
 }
 
-// Memory returns the line's one value of type T, at first the zero value. A rule
-// keeps there what it has found out along this line, which holds on no other.
-func Memory[T any](l *Line) *T {
+// Store holds what a rule has found out on one line, or on one path.
+type Store struct{ memory map[reflect.Type]any }
+
+// Memory returns the store's one value of type T, at first the zero value.
+// A nil store remembers nothing.
+func Memory[T any](l *Store) *T {
+	if l == nil {
+		return new(T)
+	}
 	key := reflect.TypeFor[T]()
 	slot, ok := l.memory[key].(*T)
 	if !ok {

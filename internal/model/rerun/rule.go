@@ -16,8 +16,10 @@ type Point struct {
 	Model *linear.Model
 	Line  *Line
 	Z     float64
-	// SE is about the standard error on this line, in units of Z.
-	SE float64
+	// K is about the standard error on this line, in units of Z. Zero means one.
+	K float64
+	// Path is shared by all the lines of one target, and may be nil.
+	Path *Store
 	// Selected is what the rule chose for the data.
 	Selected *linear.Model
 }
