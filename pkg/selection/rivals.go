@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/mixed"
 	"github.com/postsel-go/postsel/internal/model/rerun"
 )
 
@@ -15,6 +16,7 @@ import (
 type rival struct {
 	scored
 	margin
+	warm *mixed.Warm
 }
 
 // rivalry is what the reruns on one path of Absorbed lines have shown. Along such a
@@ -54,11 +56,14 @@ func (r Best) newRivalry(ctx context.Context, at rerun.Point) (*rivalry, error) 
 			d.holder = c
 		case c.model.Terms().Contains(selected):
 			extra := c.model.Width(c.model.Terms()) - c.model.Width(selected)
-			d.supersets = append(d.supersets, rival{c, margin{columns: extra, erratic: !smooth}})
+			d.supersets = append(d.supersets, rival{c, margin{columns: extra, erratic: !smooth}, nil})
 		default:
 			m := newMargin(fit, c.model, at)
 			m.erratic = m.erratic || !smooth
-			d.others = append(d.others, rival{c, m})
+			d.others = append(d.others, rival{c, m, nil})
+			if smooth {
+				d.others[len(d.others)-1].warm = new(mixed.Warm)
+			}
 		}
 	}
 	slices.SortStableFunc(d.others, func(a, b rival) int { return a.columns - b.columns })
@@ -100,11 +105,11 @@ func (d *rivalry) wins(ctx context.Context, c *rival, at rerun.Point, z float64)
 			return high < 0, nil
 		}
 		next := c.next(z, at.K)
-		holder, err := d.score(ctx, d.holder, at, 0)
+		holder, err := d.score(ctx, d.holder, at, 0, nil)
 		if err != nil || holder.failure != nil {
 			return true, err
 		}
-		own, err := d.score(ctx, c.scored, at, next)
+		own, err := d.score(ctx, c.scored, at, next, c.warm)
 		if err != nil {
 			return false, err
 		}
@@ -115,7 +120,7 @@ func (d *rivalry) wins(ctx context.Context, c *rival, at rerun.Point, z float64)
 }
 
 // score scores a candidate at z on the point's line. The scores that other lines have too are found once.
-func (d *rivalry) score(ctx context.Context, c scored, at rerun.Point, z float64) (scored, error) {
+func (d *rivalry) score(ctx context.Context, c scored, at rerun.Point, z float64, warm *mixed.Warm) (scored, error) {
 	judge := func(full *linear.Model) (_ scored, err error) {
 		by, err := d.rule.criterion().prepare(ctx, full)
 		if err == nil {
@@ -132,6 +137,9 @@ func (d *rivalry) score(ctx context.Context, c scored, at rerun.Point, z float64
 	full, err := at.Line.At(z)
 	if err != nil {
 		return c, err
+	}
+	if warm != nil {
+		full = full.Warmed(warm)
 	}
 	return judge(full)
 }

@@ -23,6 +23,8 @@ type Model struct {
 	shift []float64
 	// shifts holds the fits that the model shares with others whose responses differ only in shift.
 	shifts *Shifts
+	// warm is set for a model that is fitted only for its criterion.
+	warm *mixed.Warm
 	// whole is set for a model on other cross-products than the one it was made
 	// from. It holds the response on all the rows of that one.
 	whole *Model
@@ -135,7 +137,7 @@ func (m *Model) Matrix() ([][]float64, error) {
 // Spec states the model to the engine. The response's share in the model's own
 // columns only adds to β, so it is left out, and no sum of squares cancels.
 func (m *Model) Spec() (mixed.Spec, error) {
-	spec := mixed.Spec{Columns: m.columns(), ML: m.ml || m.WaldTests(), Known: m.basis.design.Known}
+	spec := mixed.Spec{Columns: m.columns(), ML: m.ml || m.WaldTests(), Warm: m.warm, Known: m.basis.design.Known}
 	if p := len(spec.Columns); p >= m.Len() && !(m.Generalised() && p == m.Len()) {
 		return spec, fmt.Errorf("%w: %d fixed-effect columns for %d rows; use fewer terms, or a rule that starts from a small model, such as forward selection",
 			ErrTooWide, p, m.Len())

@@ -1,6 +1,10 @@
 package linear
 
-import "sync"
+import (
+	"sync"
+
+	"github.com/postsel-go/postsel/internal/model/mixed"
+)
 
 // MostCached bounds the numbers that one cache of a Shifts keeps, at about 256 MB.
 const MostCached = 1 << 25
@@ -96,4 +100,12 @@ func (s *Shifts) remember(m *Model, fit *solved) {
 		s.fits[fitKey{m.terms, m.ml}] = fit
 		s.stored += (1+len(fit.Theta))*len(fit.Cov) + 4*len(fit.place) + 64
 	}
+}
+
+// Warmed returns the model whose fit starts where the last one with w ended. That
+// fit serves for a criterion and for nothing else, so it is not shared with other models.
+func (m *Model) Warmed(w *mixed.Warm) *Model {
+	out := *m
+	out.warm, out.shifts = w, nil
+	return &out
 }

@@ -36,6 +36,8 @@ type Spec struct {
 	ML       bool
 	// Known fixes σ² at one, so that the weights are known precisions.
 	Known bool
+	// Warm, if set, starts the search where the last fit with it ended.
+	Warm *Warm
 }
 
 // Solution is a fitted model. Its matrices are p × p and row-major.
@@ -105,6 +107,9 @@ func pivotError(row, responseRow int) error {
 func (g *Gram) Fit(ctx context.Context, spec *Spec) (*Solution, error) {
 	if g.sizes != nil {
 		return g.fitIntercept(spec)
+	}
+	if spec.Warm != nil {
+		return spec.Warm.fit(ctx, g.newEvaluator(spec))
 	}
 	return g.newEvaluator(spec).newSearch().fit(ctx)
 }
