@@ -25,7 +25,9 @@ const (
 func dataSection(model *linear.Model, selected ...string) render.Section {
 	d := model.Design()
 	var w prose.Writer
-	w.Data(model)
+	if w.Data(model); model.OnlyEstimates() {
+		return render.Section{Heading: "Data", Blocks: []render.Block{render.Text(w.Text())}}
+	}
 	sources := d.Sources()
 	all := len(sources)
 	if all > mostVariables && selected != nil {

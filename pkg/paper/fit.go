@@ -1,6 +1,7 @@
 package paper
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,9 +16,13 @@ import (
 // fitLevel is that of a fit's intervals.
 const fitLevel = 0.95
 
-func inner(fit *lmm.Fit) *linear.Model { return (*linear.Model)(fit.Model()) }
+// inner returns a fit's model on the rows of the data, also if the fit is of its Gaussian approximation.
+func inner(fit *lmm.Fit) *linear.Model { return (*linear.Model)(fit.Model()).Exact() }
 
 func responseOf(model *linear.Model) string {
+	if model.OnlyEstimates() {
+		return "the given estimates"
+	}
 	return readable(model.Design().Formula.Response.String())
 }
 
@@ -27,7 +32,7 @@ func fitDocument(fit *lmm.Fit) render.Document {
 	summary := pageOf(fit)
 	estimates := render.Section{Heading: "Estimates", Blocks: render.Page{Lines: append([]string{summary.Title}, summary.Lines...)}.Blocks()}
 	var others []render.Block
-	variances := pageOf(fit.VarianceComponents()).Tables[0].Caption
+	variances := pageOf(lmm.VarianceComponents{}).Tables[0].Caption
 	for _, t := range slices.Concat(summary.Tables, pageOf(fit.Tests()).Tables) {
 		switch {
 		case t.Caption == pageOf(fit.Coefficients()).Tables[0].Caption:
@@ -56,9 +61,31 @@ func withLimits(t render.Table, fit *lmm.Fit) render.Table {
 	return t
 }
 
-// varianceSection gives the random effects and the residual.
+// varianceSection gives the random effects, the residual, and their shares of the variance.
 func varianceSection(fit *lmm.Fit) render.Section {
-	return newLabeller(inner(fit).Design()).section(pageSection("Variance components", fit.VarianceComponents()))
+	model, components := inner(fit), fit.VarianceComponents()
+	if model.OnlyEstimates() || len(components) == 0 {
+		return render.Section{}
+	}
+	section := newLabeller(model.Design()).section(pageSection("Variance components", components))
+	if (*linear.Fit)(fit).Exact().Restated() {
+		section.Blocks = append(section.Blocks, render.Footnote("These are the variances of the model with all the candidates."))
+	}
+	if series := model.Design().Series; series != nil {
+		section.Blocks = append(section.Blocks, render.Footnote(fmt.Sprintf("Within a level of %s, two errors that are one unit of %s apart have the correlation %s.",
+			series.Factor, series.Time, render.Number(fit.Correlation()))))
+	}
+	// Some models have no one residual variance, and so no shares.
+	if shares, err := fit.VarianceShares(); err == nil && len(model.Design().Random) > 0 {
+		page := pageOf(shares)
+		table := page.Tables[0]
+		table.Caption = page.Title + ": the intra-class correlation (ICC), and R² without and with the random effects"
+		section.Blocks = append(section.Blocks, table)
+		for _, line := range page.Lines[1:] { // after the formula
+			section.Blocks = append(section.Blocks, render.Footnote(line))
+		}
+	}
+	return section
 }
 
 // smoothFigures draws each smooth term, with the results' intervals where they have some.
@@ -83,8 +110,11 @@ func fitParagraph(fit *lmm.Fit) postsel.Paragraph {
 		method = "maximum likelihood"
 	}
 	w.Data(model)
-	w.Model(model)
-	w.Say("It was fitted by %s. Intervals and tests use %s.", method, w.DF(model))
+	if w.FixedModel(model); model.Generalised() || model.OnlyEstimates() {
+		w.Say("Intervals and tests are Wald's.")
+	} else {
+		w.Say("It was fitted by %s. Intervals and tests use %s.", method, w.DF(model))
+	}
 	w.Say("They take the model as fixed in advance, and are not valid if these data helped to choose it.")
 	w.Caveats(fit.Warnings())
 	w.Close(nil)

@@ -94,6 +94,10 @@ func estimatesSection(page render.Page, r *postsel.Result, notes []note.Note) re
 		})))
 	}
 	section.Blocks = append(section.Blocks, labels.footnotes()...)
+	if len(page.Tables) > 0 && slices.ContainsFunc(page.Tables[0].Columns, func(c render.Column) bool { return c.Name == "adjusted" }) {
+		section.Blocks = append(section.Blocks, render.Footnote("The estimate and its SE are the selected model's, and ignore the selection. "+
+			"The adjusted estimate allows for it: it is as likely to lie above the true value as below."))
+	}
 	for _, line := range page.Lines {
 		section.Blocks = append(section.Blocks, render.Footnote(line))
 	}

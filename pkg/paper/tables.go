@@ -16,7 +16,7 @@ import (
 // headings replaces the headings that only a user of R or of this module would know.
 var headings = map[string]string{
 	"se": "SE", "Std. Error": "SE", "Std.Dev.": "SD", "Corr": "Correlation", "t value": "t", "z value": "z", "F value": "F",
-	"Pr(>|t|)": "p", "Pr(>|z|)": "p", "Pr(>F)": "p", "Pr(>Chisq)": "p", "Chisq": "χ²", "Df": "df", "NumDF": "df", "DenDF": "Denominator df", "df": "df", "edf": "Effective df",
+	"Pr(>|t|)": "p", "Pr(>|z|)": "p", "Pr(>F)": "p", "Pr(>Chisq)": "p", "Chisq": "χ²", "Df": "df", "NumDF": "df", "DenDF": "Denominator df", "df": "df", "edf": "Effective df", "adjusted": "Adjusted estimate", "chi": "χ",
 }
 
 // capitalised leaves alone a first word that is a symbol or has capitals of its own, such as p or cAIC.
@@ -28,7 +28,7 @@ func capitalised(text string) string {
 	return strings.ToUpper(text[:1]) + text[1:]
 }
 
-// readable writes the name of a term or of a grouping factor without R's notation.
+// readable writes the name of a response or of a grouping factor without R's notation.
 func readable(name string) string {
 	var b strings.Builder
 	quoted, depth := false, 0
@@ -54,17 +54,12 @@ func readable(name string) string {
 // labeller puts labels in place of coefficients' names, and keeps what they need explained.
 type labeller struct {
 	labels     map[string]design.Label
-	terms      []string
 	references map[string]string
 	interacts  bool
 }
 
 func newLabeller(d *design.Design) *labeller {
-	l := &labeller{labels: d.Labels(), references: map[string]string{}}
-	for _, t := range d.Terms {
-		l.terms = append(l.terms, t.Name)
-	}
-	return l
+	return &labeller{labels: d.Labels(), references: map[string]string{}}
 }
 
 // labelsFor returns the labels of the model that an analysis fitted, if there is just one.
@@ -80,15 +75,12 @@ func labelsFor(analysis fmt.Stringer) *labeller {
 
 func (l *labeller) label(name string) string {
 	label, ok := l.labels[name]
-	switch {
-	case ok:
-		maps.Copy(l.references, label.References)
-		l.interacts = l.interacts || label.Interacts
-		return label.Text
-	case slices.Contains(l.terms, name):
-		return readable(name)
+	if !ok {
+		return name
 	}
-	return name
+	maps.Copy(l.references, label.References)
+	l.interacts = l.interacts || label.Interacts
+	return label.Text
 }
 
 // table returns a copy with plain headings, and with labels in the columns that name terms.

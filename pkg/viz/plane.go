@@ -188,9 +188,13 @@ func (s *selectionPlane) draw(f *Figure, law nullLaw, from, to float64) {
 			labelObserved(v, at.Add(vg.Point{Y: 9}))
 		}
 	})
-	f.legend("ellipses of the limits", limitPen, keyLine)
+	f.legend("limits", limitPen, keyLine)
 	f.note("Above: the rule makes the same choice in the shaded region. The test of zero compares the data with the other points of an ellipse around zero. " +
-		"The naive t test counts them all, and the conditional test only those in the region. Each limit of the interval is tested on an ellipse of its own. " +
-		"Far from the ellipses the region is approximate.")
+		"The naive t test counts them all, and the conditional test only those in the region. Each limit of the interval is tested on a dotted ellipse of its own.")
+	if s.Fixed {
+		f.note("The region was mapped at the observed standard error, and is taken to be the same at the others.")
+	} else {
+		f.note("Far from the ellipses the region is approximate.")
+	}
 	f.note("Below: the t statistic along the ellipse of zero, on %.1f degrees of freedom.", s.DF)
 }

@@ -52,7 +52,7 @@ func TestTheDrawnTailIsHalfThePValue(t *testing.T) {
 			if x, y := plane.point(0, observed); testenv.Differs(x/row.Estimate, 1, 1e-9) || testenv.Differs(y/plane.se(), 1, 1e-9) {
 				t.Errorf("%s: the ellipse misses the data, at (%g, %g)", row.Term, x, y)
 			}
-			expectWritten(t, Truncation(result, row.Term), "Standard error", "t statistic", "ellipses of the limits")
+			expectWritten(t, Truncation(result, row.Term), "Standard error", "t statistic", "dotted ellipse")
 		}
 	}
 }

@@ -37,7 +37,7 @@ func Truncation(result *postsel.Result, term string) *Figure {
 	f, plane := newFigure("Density of the estimate of "+row.Term+", if its true value were zero", result.Label), planeOf(result, row)
 	if plane != nil {
 		law, observed, name = plane.nullLaw(), row.Estimate/plane.se(), "t statistic"
-		f.title = "The estimate of " + row.Term + " and its standard error, if its true value were zero"
+		f.title = "Estimate and standard error of " + row.Term + ", if its true value were zero"
 	}
 	z := observed / law.se
 	if !finite(z, row.SE, law.logMass) || row.SE <= 0 {

@@ -22,7 +22,7 @@ type Label struct {
 	Interacts bool
 }
 
-// Labels maps the name of each fixed coefficient, and of each random effect, to its label.
+// Labels maps the name of each fixed term and coefficient, and of each random effect, to its label.
 func (d *Design) Labels() map[string]Label {
 	labels := map[string]Label{Intercept.Name: {Text: "Intercept"}}
 	for _, r := range d.Random {
@@ -36,6 +36,13 @@ func (d *Design) Labels() map[string]Label {
 		if t.Smooth != nil {
 			continue
 		}
+		if len(t.Columns) > 0 && len(t.Columns[0].parts) > 0 {
+			var names []string
+			for _, index := range t.Variables {
+				names = append(names, plainName(d.Formula.Variables[index]))
+			}
+			labels[t.Name] = Label{Text: strings.Join(names, " × "), Term: t.Name}
+		}
 		for _, c := range t.Columns {
 			label := d.label(c, t.Columns)
 			label.Term = t.Name
@@ -48,6 +55,9 @@ func (d *Design) Labels() map[string]Label {
 // label describes one of a term's columns. A factor is compared with its first
 // level if none of those columns is that level's.
 func (d *Design) label(c Column, term []Column) Label {
+	if len(c.parts) == 0 { // another program named it
+		return Label{Text: c.Name}
+	}
 	label := Label{References: map[string]string{}, Interacts: len(c.parts) > 1}
 	var words []string
 	for _, p := range c.parts {

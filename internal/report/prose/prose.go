@@ -86,8 +86,17 @@ func (w *Writer) Data(m *linear.Model) {
 
 // Model states a model with all its candidates.
 func (w *Writer) Model(m *linear.Model) {
+	if w.model(m, "The full"); m.Generalised() || m.OnlyEstimates() {
+		w.Say("Submodels were derived from the Gaussian approximation to its estimate%s.", w.Cite(lawlessSinghal))
+	}
+}
+
+// FixedModel states a model from which nothing is selected.
+func (w *Writer) FixedModel(m *linear.Model) { w.model(m, "The") }
+
+func (w *Writer) model(m *linear.Model, the string) {
 	if m.Generalised() || m.OnlyEstimates() {
-		w.approximated(m)
+		w.approximated(m, the)
 		return
 	}
 	kind, options := "linear", m.Design().Options
@@ -97,7 +106,7 @@ func (w *Writer) Model(m *linear.Model) {
 	if len(m.Design().Random) > 0 {
 		kind += " mixed"
 	}
-	w.Say("The full %s model was %s.", kind, m.Formula())
+	w.Say("%s %s model was %s.", the, kind, m.Formula())
 	if len(m.Smooths()) > 0 {
 		w.Say("Smooth terms were penalised splines%s.", w.Cite(eilersMarx))
 	}
