@@ -44,6 +44,7 @@ func newInferCommand() *cobra.Command {
 	var out output
 	var paper reportFlag
 	var f inferFlags
+	var means meansFlags
 	cmd := &cobra.Command{
 		Use:   "infer DATA FORMULA",
 		Short: "Select a model, and give intervals that allow for the selection",
@@ -53,13 +54,16 @@ func newInferCommand() *cobra.Command {
   postsel infer wide.csv "y ~ . + (1 | id)" --select lasso --method carve --adjust bh`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			analysis, err := f.analysis(cmd.Flags().Changed)
+			if err == nil {
+				err = means.parse(cmd.Flags().Changed)
+			}
 			if err != nil {
 				return err
 			}
 			if analysis.Model, err = in.load(cmd, args); err != nil {
 				return err
 			}
-			analysis.Targets = targetsNamed(analysis.Model, splitTerms(f.targets))
+			analysis.Targets = means.addTo(targetsNamed(analysis.Model, splitTerms(f.targets)), analysis.Method)
 			result, err := analysis.Run(withProgress(cmd))
 			if err != nil {
 				return err
@@ -75,6 +79,7 @@ func newInferCommand() *cobra.Command {
 		},
 	}
 	f.addFlags(cmd)
+	means.addFlags(cmd)
 	out.addFlags(cmd)
 	paper.addFlags(cmd)
 	in.addFlags(cmd)

@@ -13,6 +13,7 @@ import (
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
 	"github.com/postsel-go/postsel/pkg/lmm"
+	"github.com/postsel-go/postsel/pkg/postsel"
 )
 
 // meansFlags asks for marginal means and their contrasts.
@@ -52,6 +53,20 @@ func (f *meansFlags) parse(given func(flag string) bool, others ...string) error
 		}
 	}
 	return nil
+}
+
+// addTo adds the means and their contrasts to the targets, which are at first the
+// coefficients. Those would lengthen simultaneous intervals, so there they must be named.
+func (f *meansFlags) addTo(targets []postsel.Target, method postsel.Method) []postsel.Target {
+	o := f.options
+	if o.Of == "" {
+		return targets
+	}
+	if _, simultaneous := method.(postsel.Simultaneous); targets == nil && !simultaneous {
+		targets = []postsel.Target{postsel.Coefficients{}}
+	}
+	return append(targets, postsel.Means{Of: o.Of, By: o.By, Slope: o.Slope, At: o.At},
+		postsel.Contrasts{Of: o.Of, By: o.By, Slope: o.Slope, Control: o.Control, At: o.At})
 }
 
 // fitWithMeans prints a fit and then its means.

@@ -34,7 +34,9 @@ type adjustable struct {
 func (a Adjustment) apply(r *Result) {
 	var sorted []adjustable
 	for i, row := range r.Intervals {
-		sorted = append(sorted, adjustable{row.P, &r.Intervals[i].PAdjusted})
+		if r.Intervals[i].PAdjusted = row.P; !r.marginals.isMean(row) {
+			sorted = append(sorted, adjustable{row.P, &r.Intervals[i].PAdjusted})
+		}
 	}
 	for i, test := range r.Tests {
 		sorted = append(sorted, adjustable{test.P, &r.Tests[i].PAdjusted})

@@ -103,6 +103,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result.analysis = a
+	result.addOffsets()
 	a.Adjust.apply(result)
 	result.noteOutside()
 	return result, nil

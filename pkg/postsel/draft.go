@@ -40,7 +40,7 @@ func (a Analysis) newDraft(ctx context.Context, model *linear.Model, chosen *sel
 	d := &draft{fit: fit, builders: map[bool]*statistic.Builder{}, curveBuilders: map[int]*statistic.Builder{}, vocabulary: sync.OnceValue(a.vocabulary), Result: &Result{
 		Formula: a.Model.Formula(), Rule: a.Rule.String(), Method: a.Method.String(), Level: a.Level, Adjust: a.Adjust,
 		Selected: chosen.Terms(), Selection: chosen, Fit: (*lmm.Fit)(fit), Label: model.Label(),
-		Intervals: []Interval{}, traits: a.Method.traits(),
+		Intervals: []Interval{}, traits: a.Method.traits(), analysis: a,
 	}}
 	d.note(fit.Notes()...)
 	d.note(chosen.Warnings()...)
@@ -55,6 +55,11 @@ func (a Analysis) newDraft(ctx context.Context, model *linear.Model, chosen *sel
 	}
 	if err := d.resolve(a); err != nil {
 		return nil, err
+	}
+	for _, target := range a.Targets {
+		if c, ok := target.(Combination); ok {
+			d.noteLeftOut(c)
+		}
 	}
 	for i, target := range d.targets {
 		w, err := d.measure(ctx, &d.targets[i])

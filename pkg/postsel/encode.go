@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/postsel-go/postsel/internal/model/means"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -92,22 +93,24 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		}
 	}
 	return json.Marshal(struct {
-		Formula   string         `json:"formula"`
-		Label     string         `json:"label,omitempty"`
-		Rule      string         `json:"rule"`
-		Method    string         `json:"method"`
-		Level     float64        `json:"level"`
-		Adjust    Adjustment     `json:"adjust,omitempty"`
-		Seed      *int           `json:"seed,omitempty"`
-		Nobs      int            `json:"nobs"`
-		Selected  []string       `json:"selected"`
-		Intervals []intervalJSON `json:"intervals"`
-		Tests     []testJSON     `json:"tests,omitempty"`
-		Notes     []string       `json:"notes"`
-		Warnings  []note.Note    `json:"warnings"`
+		Formula         string         `json:"formula"`
+		Label           string         `json:"label,omitempty"`
+		Rule            string         `json:"rule"`
+		Method          string         `json:"method"`
+		Level           float64        `json:"level"`
+		Adjust          Adjustment     `json:"adjust,omitempty"`
+		Seed            *int           `json:"seed,omitempty"`
+		Nobs            int            `json:"nobs"`
+		Selected        []string       `json:"selected"`
+		Intervals       []intervalJSON `json:"intervals"`
+		Tests           []testJSON     `json:"tests,omitempty"`
+		Notes           []string       `json:"notes"`
+		Warnings        []note.Note    `json:"warnings"`
+		SelectedFormula string         `json:"selected_formula,omitempty"`
+		means.Encoded
 	}{
 		r.Formula, r.Label, r.Rule, r.Method, r.Level, r.Adjust, r.seed, max(r.Fit.Model().Len(), r.analysis.Model.Len()),
-		append([]string{}, r.Selected...), intervals, tests, append([]string{}, r.Notes...), r.Warnings(),
+		append([]string{}, r.Selected...), intervals, tests, append([]string{}, r.Notes...), r.Warnings(), r.selectedFormula(), r.encodeMarginals(),
 	})
 }
 

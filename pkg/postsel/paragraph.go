@@ -2,6 +2,7 @@ package postsel
 
 import (
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/report/prose"
@@ -33,9 +34,10 @@ func (r *Result) Paragraph() Paragraph {
 		w.Say("The rule used maximum likelihood fits.")
 	}
 	r.describeTargets(&w)
+	r.describeMarginals(&w)
 	r.analysis.Method.describe(&w, r)
 	r.describeTests(&w)
-	tests := render.Count(len(r.Intervals)+len(r.Tests), "test")
+	tests := render.Count(len(slices.DeleteFunc(r.rows(), r.marginals.isMean)), "test")
 	switch r.Adjust {
 	case Holm:
 		w.Say("P-values were adjusted for %s to control the family-wise error rate%s.", tests, w.Cite(prose.Holm))

@@ -40,7 +40,8 @@ type Result struct {
 	notes  []note.Note
 	traits traits
 	// planes match the Intervals, for a method that moves the standard error.
-	planes []*pivot.Plane
+	planes    []*pivot.Plane
+	marginals marginals
 	// basis says what the intervals rest on.
 	basis string
 	// seed is set by a method that draws random numbers.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/postsel-go/postsel/internal/infer/posi"
+	"github.com/postsel-go/postsel/internal/infer/statistic"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/prose"
@@ -75,6 +76,12 @@ func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
 	if err != nil {
 		return nil, fmt.Errorf("simultaneous intervals take their variances from the full model: %w", err)
 	}
+	for _, target := range d.targets {
+		if !slices.ContainsFunc(whole.targets, func(s scalar) bool { return s.name == target.name }) {
+			return nil, fmt.Errorf("simultaneous intervals cover what the full model can estimate, and it cannot estimate %s; use %s",
+				target.name, note.Words("postsel.Conditional{}", "--method conditional"))
+		}
+	}
 	family, err := posi.NewFamily(whole.fit, keep, whole.contrasts())
 	if err != nil {
 		return nil, err
@@ -88,8 +95,18 @@ func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
 		return nil, err
 	}
 	k, kError := law.Quantile(a.Level)
+	scales := statistic.NewScales(ctx, whole.fit)
 	for i, contrast := range projected {
-		d.Intervals[i].widen(whole.fit.Wald(contrast), law, k, kError)
+		w := whole.fit.Wald(contrast)
+		// Satterthwaite's degrees of freedom take a variance of zero as known, and so are far too many.
+		if whole.fit.Singular() && !full.Approximation() {
+			scale, err := scales.Marginal(w.DF, func() []float64 { return statistic.Efficient(whole.fit, contrast) })
+			if err != nil {
+				return nil, err
+			}
+			w.DF = min(w.DF, scale.DF)
+		}
+		d.Intervals[i].widen(w, law, k, kError)
 	}
 	if d.basis = familyBasis(size, full.Names(keep), k, a.Level); size.Listed {
 		d.seed = &s.Seed

@@ -22,18 +22,18 @@ func (r *Result) page() render.Page {
 		page.Lines = append(page.Lines, fmt.Sprintf("Seed: %d", *r.seed))
 	}
 	if len(r.Intervals) > 0 {
-		page.Tables = append(page.Tables, r.table())
+		page.Tables = append(append(page.Tables, r.table()), r.responseTables()...)
 	}
 	if len(r.Tests) > 0 {
 		page.Tables = append(page.Tables, r.testTable())
 	}
 	if page.Tables != nil {
-		page.Lines = append(page.Lines, r.basis)
+		page.Lines = append(append(page.Lines, r.basis), r.marginals.basis...)
 	}
 	return page
 }
 
-// selectedFormula is the fit's, except after UniformLasso, which fits the full model.
+// selectedFormula is the fit's, unless that has terms which the rule dropped.
 func (r *Result) selectedFormula() string {
 	if r.traits.fullModel && r.Selection != nil {
 		return r.Selection.Model.Formula()

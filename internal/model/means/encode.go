@@ -6,6 +6,13 @@ import (
 	"github.com/postsel-go/postsel/internal/report/render"
 )
 
+// Role says what one of a result's intervals is.
+type Role struct {
+	// Of names the request, as in "means of arm by sex". It is the same for its means and its contrasts.
+	Of              string
+	Contrast, Slope bool
+}
+
 // Encoded holds the fields that marginal means add to the JSON of a fit or a result.
 type Encoded struct {
 	Means     []EncodedRow `json:"means,omitzero"`
