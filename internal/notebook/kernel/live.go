@@ -43,7 +43,7 @@ func (k *kernel) Live(draw host.Drawing) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	v.row = v.open(controlsModule, "HBox", state{"layout": v.layout(state{"flex_flow": "row wrap", "grid_gap": "0 1.5em"})}, nil)
-	v.drawing = v.open(outputModule, "Output", nil, nil)
+	v.drawing = v.open(outputModule, "Output", state{"outputs": []state{}}, nil) // nbconvert has no default for it
 	v.present(first.outputs(), v.wanted)
 	box := v.open(controlsModule, "VBox", state{"children": []string{v.row.reference(), v.drawing.reference()}}, nil)
 
