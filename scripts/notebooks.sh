@@ -36,15 +36,19 @@ for name; do
 	copy=$scratch/$name.ipynb
 	cp "notebooks/$name.ipynb" "$copy"
 	echo "Running $name"
-	# Recorded times would differ in every run.
+	# Recorded times would differ in every run. Without the widgets' state, a
+	# page shows a live cell's first drawing, and loads no script from elsewhere.
 	jupyter nbconvert --log-level=WARN --to notebook --execute --inplace \
 		--ExecutePreprocessor.timeout=-1 \
+		--ExecutePreprocessor.store_widget_state=False \
 		--ExecutePreprocessor.record_timing=False "$copy"
 	if [ "$mode" = html ]; then
 		jupyter nbconvert --log-level=WARN --to html --template-file scripts/page.html.j2 --output-dir build "$copy"
 		echo "Wrote build/$name.html"
 	else
-		cp "$copy" "notebooks/$name.ipynb"
+		# JupyterLab would show "model not found" in place of that drawing. The
+		# key sorts first in its object, so removing its lines leaves valid JSON.
+		sed '/^ *"application\/vnd.jupyter.widget-view+json": {$/,/^ *},$/d' "$copy" >"notebooks/$name.ipynb"
 		echo "Wrote notebooks/$name.ipynb"
 	fi
 done

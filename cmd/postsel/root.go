@@ -40,6 +40,7 @@ func newRootCommand() *cobra.Command {
 		newSAECommand(),
 		newStudyCommand(),
 		newFetchCommand(),
+		newClassCommand(),
 		newInstallCommand(),
 		newKernelCommand(),
 		newDoctorCommand(),

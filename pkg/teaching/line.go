@@ -113,7 +113,8 @@ func describeModel(terms []string) string {
 
 // At moves the scores so that the estimate of x2 changes by shift, and analyses
 // them. It shows what is selected along the line, and, if x2 is selected at
-// this point, its truncated density.
+// this point, its truncated density. It takes the standard error as known, as
+// Conditional does with PlugIn, because then this line is all that the method searches.
 func (l *Line) At(ctx context.Context, shift float64) (viz.Slide, error) {
 	if l == nil || l.model == nil {
 		return viz.Slide{}, errors.New("the line is empty; make one with Study.Line, and check its error")
@@ -125,7 +126,9 @@ func (l *Line) At(ctx context.Context, shift float64) (viz.Slide, error) {
 	if err != nil {
 		return viz.Slide{}, err
 	}
-	result, err := postsel.Analysis{Model: model, Rule: l.study.Rule, Targets: coefficients([]string{"x2"})}.Run(ctx)
+	result, err := postsel.Analysis{
+		Model: model, Rule: l.study.Rule, Method: postsel.Conditional{PlugIn: true}, Targets: coefficients([]string{"x2"}),
+	}.Run(ctx)
 	if err != nil {
 		return viz.Slide{}, err
 	}
@@ -156,9 +159,9 @@ func (l *Line) At(ctx context.Context, shift float64) (viz.Slide, error) {
 func (l *Line) drawModels(t float64) (*viz.Figure, error) {
 	const mark = "the slider"
 	table, err := simulated(
-		frame.Numbers("estimate", slices.Concat(l.estimates, []float64{t})),
-		frame.Numbers("terms", slices.Concat(l.sizes, []float64{0})),
-		frame.Texts("model", slices.Concat(l.models, []string{mark})),
+		frame.Numbers("estimate", slices.Concat(l.estimates, []float64{t, t, t, t})),
+		frame.Numbers("terms", slices.Concat(l.sizes, []float64{0, 0.2, 0.4, 0.6})),
+		frame.Texts("model", slices.Concat(l.models, []string{mark, mark, mark, mark})),
 	)
 	if err != nil {
 		return nil, err

@@ -26,7 +26,8 @@ const (
 //
 //	y = x1 + Effect × x2 + the school's effect + the pupil's error,
 //
-// and all four parts are standard normal. The candidates x3, x4 and x5 are
+// where the covariates and the last two parts are standard normal.
+// The candidates x3, x4 and x5 are
 // useless, and x3 has correlation 0.6 with x2.
 type Study struct {
 	// Effect is the true coefficient of x2.
@@ -51,7 +52,7 @@ func (s Study) rule() selection.Rule {
 }
 
 func (s Study) setting() string {
-	text := fmt.Sprintf("%d schools of %d pupils, effect of x2 %g", s.schools(), pupilsPerSchool, s.Effect)
+	text := fmt.Sprintf("%d schools of %d pupils, effect of x2 = %g", s.schools(), pupilsPerSchool, s.Effect)
 	if s.BySchool {
 		text += ", x2 to x5 measured on schools"
 	}

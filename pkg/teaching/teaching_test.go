@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-
 	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -68,6 +67,24 @@ func TestAnySeedAndEffectCanBeRepeated(t *testing.T) {
 		must(t, err)
 		_, err = s.SchoolMeans(t.Context(), 3)
 		must(t, err)
+	}
+}
+
+// Part 3 of the class draws these, whichever model cAIC selects.
+func TestAnySeedAndEffectHasItsRegions(t *testing.T) {
+	t.Parallel()
+	for _, s := range whatStudentsType()[:20] {
+		model, err := s.Model("x1", "x2", "x4", "x5")
+		must(t, err)
+		chosen, err := postsel.Analysis{Model: model, Rule: selection.Best{Keep: []string{"x1"}}, Method: postsel.PostCAIC{}}.Run(t.Context())
+		must(t, err)
+		region, err := chosen.Region(t.Context())
+		must(t, err)
+		for _, figure := range []*viz.Figure{viz.SelectionRegions(region, "x4", "x5"), viz.SelectionDensities(region), viz.Forest(chosen)} {
+			if figure.Err() != nil {
+				t.Errorf("%v: %v", s, figure.Err())
+			}
+		}
 	}
 }
 

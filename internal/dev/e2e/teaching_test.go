@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -14,19 +15,38 @@ import (
 )
 
 func init() {
-	phrases := []string{"Simulated data", "a selected useless term", "splitting in halves", "a school's mean"}
-	addPlan("teaching", plan{parameters: map[string]string{"reps": "60", "fewReps": "12"}, realData: phrases, offline: phrases})
+	phrases := []string{"Simulated data", "a selected useless term", "splitting", "plug-in", "a school's mean", "Move the estimate by"}
+	addPlan("teaching", plan{parameters: map[string]string{"reps": "60"}, realData: phrases, offline: phrases})
 }
 
 func TestTeachingSlidersMoveInTheBrowser(t *testing.T) {
 	t.Parallel()
 	p := openNotebook(t, "teaching")
 	p.runAll()
-	moveSliders(t, p)
+	if open := p.texts("details[open]"); len(open) > 0 {
+		t.Errorf("answers are in view: %q", open)
+	}
 	p.screenshot("teaching")
+
+	// JupyterLab draws only the cells near the window.
+	reveal := func(source string) {
+		p.do(chromedp.Evaluate[chromedp.Void](`(book => { book.scrollToItem(book.widgets.findIndex(c =>
+			c.model.type == "code" && c.model.sharedModel.source.includes("` + source + `")), "start") })(` + panel + `.content)`))
+	}
+	reveal("line.At(")
+	const line = `[...document.querySelectorAll(".widget-vbox")].find(e => e.offsetHeight > 0 && e.textContent.includes("Move the estimate by"))`
+	p.waitFor(line+`?.textContent.includes("At the estimate 0.22 the rule selects x1 + x2.")`, time.Minute)
+	figure := line + `.querySelector("img").src`
+	before := evaluate[string](p, figure)
+	p.do(chromedp.Evaluate[chromedp.Void](line+`.querySelector(".noUi-handle").focus()`), chromedp.KeyEvent(strings.Repeat(kb.ArrowLeft, 22)))
+	p.waitFor(line+`?.textContent.includes("0.00 the rule selects x1. x2 is dropped")`, time.Minute)
+	if evaluate[string](p, figure) == before {
+		t.Error("the figure did not change")
+	}
+	reveal("teaching.Lengths(")
+	moveSliders(t, p, 1)
 }
 
-// This needs neither a kernel nor Notebook 6, so it also runs beside JupyterLab.
 func TestTeachingSlidersMoveInAnExportedPage(t *testing.T) {
 	t.Parallel()
 	chromium, dir := findChromium(t), t.TempDir()
@@ -35,14 +55,23 @@ func TestTeachingSlidersMoveInAnExportedPage(t *testing.T) {
 	if log, err := export.CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%s", export, err, log)
 	}
-	moveSliders(t, openPage(t, chromium, "file://"+filepath.Join(dir, "teaching.html")))
+	moveSliders(t, openPage(t, chromium, "file://"+filepath.Join(dir, "teaching.html")), 1)
 }
 
-// moveSliders moves each of the class's two sliders by keyboard, there and back.
-func moveSliders(t *testing.T, p page) {
+func TestTeachingSlidersMoveInTheClassPage(t *testing.T) {
+	t.Parallel()
+	chromium, path := findChromium(t), filepath.Join(t.TempDir(), "class.html")
+	if log, err := exec.CommandContext(t.Context(), binary(t), "class", path).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, log)
+	}
+	moveSliders(t, openPage(t, chromium, "file://"+path), 3)
+}
+
+// moveSliders moves each of a page's precomputed sliders by keyboard, there and back.
+func moveSliders(t *testing.T, p page, count int) {
 	t.Helper()
-	p.waitFor(`document.querySelectorAll("[data-postsel-slider] input:enabled").length == 2`, time.Minute)
-	for i := range 2 {
+	p.waitFor(fmt.Sprint(`document.querySelectorAll("[data-postsel-slider] input:enabled").length == `, count), time.Minute)
+	for i := range count {
 		slider := fmt.Sprintf(`document.querySelectorAll("[data-postsel-slider]")[%d]`, i)
 		// look returns the position's label, and the pixels that the browser draws for its figure.
 		look := func() (label, pixels string) {
