@@ -30,6 +30,7 @@ func init() {
 				"BDF":     reflect.ValueOf(q.BDF),
 				"Clouds":  reflect.ValueOf(q.Clouds),
 				"GuImmun": reflect.ValueOf(q.GuImmun),
+				"Schools": reflect.ValueOf(q.Schools),
 			},
 		}
 	})
