@@ -45,10 +45,14 @@ func (Carve) String() string { return "carve" }
 func (Carve) traits() traits { return traits{name: "carve", addsG3: true} }
 
 func (c Carve) describe(w *prose.Writer, r *Result) {
-	w.Say("The rule was applied to the response plus normal noise with %g times the standard deviation of the data's own errors. "+
+	seen := "the response plus normal noise with %g times the standard deviation of the data's own errors. "
+	if r.approximated() {
+		seen = "the full model's estimates plus normal noise with %g times their standard errors. "
+	}
+	w.Say("The rule was applied to "+seen+
 		"%s confidence intervals and two-sided p-values by data carving, which uses the original response and conditions on the selection%s.",
 		cmp.Or(c.Gamma, 0.5), r.weReport(), w.Cite(prose.Fithian, prose.TianTaylor))
-	describePivot(w, c.PlugIn)
+	describePivot(w, r, c.PlugIn)
 }
 
 // carving is the noise that the rule saw.
@@ -97,7 +101,7 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 	}
 	d.seed = &c.Seed
 	d.basis = fmt.Sprintf("The rule saw the response with noise added (γ = %g), and the last column is about the noisy estimate. "+
-		"Carved intervals hold given its choice. %s", w.gamma, pivotPhrase(c.PlugIn))
+		"Carved intervals hold given its choice. %s", w.gamma, cmp.Or(d.knownCovariance(), pivotPhrase(c.PlugIn)))
 	d.note(dependsOnSeed.New("The selected model depends on the seed.").
 		Suggest("Fix the seed in advance: trying several and reporting the best makes the intervals invalid."))
 	t.noteKnownVariances()

@@ -55,7 +55,11 @@ func (c Conditional) traits() traits {
 }
 
 // describePivot says what a conditional or carved interval assumes of the variances.
-func describePivot(w *prose.Writer, plugIn bool) {
+func describePivot(w *prose.Writer, r *Result, plugIn bool) {
+	if r.approximated() {
+		describeApproximatePivot(w, r, plugIn)
+		return
+	}
 	if plugIn {
 		w.Say("Estimates come from the selected model's REML fit, and the intervals treat its variances as known.")
 		return
@@ -75,7 +79,7 @@ func pivotPhrase(plugIn bool) string {
 func (c Conditional) describe(w *prose.Writer, r *Result) {
 	w.Say("%s confidence intervals and two-sided p-values that are conditional on this selection%s.", r.weReport(), w.Cite(prose.Ruegamer))
 	if c.plain() && c.View == "" && c.Sampler.Draws == 0 {
-		describePivot(w, c.PlugIn)
+		describePivot(w, r, c.PlugIn)
 	} else {
 		w.Say("%s", r.basis)
 	}
@@ -86,7 +90,7 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err erro
 	if c.Step, err = searchStep(c.Step); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(c.checkView(a.model()), c.Sampler.check()); err != nil {
+	if err := cmp.Or(c.checkView(a.model()), c.checkApproximation(a.model()), c.Sampler.check()); err != nil {
 		return nil, err
 	}
 	d, err := a.start(ctx)
@@ -106,7 +110,7 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err erro
 	if err != nil {
 		return nil, err
 	}
-	d.basis = "Conditional intervals hold given that the rule makes this choice. " + c.assumptions()
+	d.basis = "Conditional intervals hold given that the rule makes this choice. " + cmp.Or(d.knownCovariance(), c.assumptions())
 	d.noteGiven()
 	if c.Sampler.Draws > 0 {
 		d.seed = &c.Sampler.Seed
@@ -141,7 +145,7 @@ func (c Conditional) test(ctx context.Context, t *truncation, i int) (set truncn
 	if err != nil {
 		return nil, fmt.Errorf("the denominator of %s: %w", test.Term, err)
 	}
-	p, err := t.plane(g.estimator, nil, step, scale, nil)
+	p, err := t.plane(g.estimator, g.leastKnown, step, scale, nil)
 	if err != nil {
 		return nil, err
 	}

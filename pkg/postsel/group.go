@@ -70,6 +70,8 @@ func (r *Result) Test(term string) (GroupTest, error) {
 type group struct {
 	name string
 	term int
+	// leastKnown is set for an approximation. It is the coefficient with the fewest degrees of freedom, which the test takes.
+	leastKnown linear.Contrast
 	// The estimator's step is the change of the response that adds one to the statistic.
 	estimator
 }
@@ -116,6 +118,10 @@ func (d *draft) measureGroups(ctx context.Context) error {
 		test := d.fit.Test(g.term)
 		if test.Err != nil {
 			return test.Err
+		}
+		if d.fit.Model().WaldTests() {
+			g.leastKnown = d.fit.LeastKnown(g.term)
+			test.DF2 = d.fit.Wald(g.leastKnown).DF
 		}
 		denominator := d.df(test.DF2)
 		p := linear.FTail(s.Value*s.Value/float64(df), float64(df), denominator)

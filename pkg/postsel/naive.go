@@ -24,6 +24,6 @@ func (Naive) infer(ctx context.Context, a Analysis) (*Result, error) {
 func (Naive) traits() traits { return traits{name: "naive", asIfFixed: true, fitSmoothness: true} }
 
 func (Naive) describe(w *prose.Writer, r *Result) {
-	w.Say("%s t intervals from the selected model's REML fit, with %s. They do not allow for any selection.",
-		r.weReport(), w.DF(r.analysis.model()))
+	w.Say("%s %s. They do not allow for any selection.",
+		r.weReport(), r.plainIntervals(w, "the selected model's"))
 }

@@ -40,6 +40,8 @@ func (t *truncation) scaleOf(e estimator, k linear.Contrast, df float64) (statis
 	switch {
 	case t.plugIn:
 		return statistic.Scale{DF: math.Inf(1), Ratio: 1}, nil
+	case t.fit.Model().WaldTests():
+		return statistic.Approximated(df), nil
 	case e.given:
 		return t.scales.Given(df), nil
 	}
@@ -58,6 +60,9 @@ func (t *truncation) vectorOf(e estimator, k linear.Contrast) []float64 {
 func (t *truncation) plane(e estimator, k linear.Contrast, step path.Step, scale statistic.Scale, noise *pivot.Noise) (path.Path, error) {
 	if scale.Movement == statistic.Fixed {
 		return path.Straight{Through: t.origin.Line(step)}, nil
+	}
+	if t.fit.Model().WaldTests() {
+		return t.origin.Rescaled(step, k)
 	}
 	_, scaleFree := t.rule.(rerun.ScaleFree)
 	shifts := scaleFree && scale.Movement == statistic.Uniform && step.Rows == nil && e.vector == nil

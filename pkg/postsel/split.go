@@ -43,8 +43,8 @@ func (Split) String() string { return "split" }
 func (Split) traits() traits { return traits{name: "split", asIfFixed: true, splitsRows: true} }
 
 func (Split) describe(w *prose.Writer, r *Result) {
-	w.Say("The data were split at random to allow for the selection%s. %s %s intervals from the REML fit, with %s.",
-		w.Cite(prose.Cox), r.basis, r.weReport(), w.DF(r.analysis.model()))
+	w.Say("The data were split at random to allow for the selection%s. %s %s %s.",
+		w.Cite(prose.Cox), r.basis, r.weReport(), r.plainIntervals(w, "the"))
 }
 
 func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {

@@ -1,6 +1,7 @@
 package selection
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -131,6 +132,9 @@ type lassoScore struct {
 
 // Select runs the lasso, with its tuning.
 func (r Lasso) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	if isGeneralised(model) {
+		return onApproximation(ctx, r, model)
+	}
 	run := &lassoRun{Lasso: r, full: (*linear.Model)(model)}
 	choice, err := run.run(ctx)
 	if err != nil {
@@ -169,7 +173,7 @@ func (r *lassoRun) run(ctx context.Context) (_ *lassoChoice, err error) {
 	if r.keep, err = kept((*lmm.Model)(r.full), r.Keep); err != nil {
 		return nil, err
 	}
-	if err := r.checkSmooths(); err != nil {
+	if err := cmp.Or(r.checkSmooths(), r.checkApproximation()); err != nil {
 		return nil, err
 	}
 	if r.Tune == ByCV {
@@ -271,7 +275,7 @@ func (r *lassoRun) choose(ctx context.Context, ratios penalised.Ratios) (c *lass
 	return c, nil
 }
 
-func (r *lassoRun) rootN() float64 { return math.Sqrt(float64(r.full.Len())) }
+func (r *lassoRun) rootN() float64 { return math.Sqrt(float64(max(1, r.full.Observations()))) }
 
 // termsOf returns the model that a set of the lasso's groups stands for.
 func (r *lassoRun) termsOf(problem *lasso.Standard, groups []int) linear.TermSet {

@@ -166,6 +166,9 @@ func (run stepwise) Chooses(ctx context.Context, at rerun.Point) (bool, error) {
 
 // Select runs the elimination.
 func (r Backward) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	if isGeneralised(model) {
+		return onApproximation(ctx, r, model)
+	}
 	return r.walk(ctx, model, nil)
 }
 
@@ -203,6 +206,9 @@ func (r Backward) walk(ctx context.Context, model *lmm.Model, selected *linear.M
 
 // Select runs the selection.
 func (r Forward) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
+	if isGeneralised(model) {
+		return onApproximation(ctx, r, model)
+	}
 	return r.walk(ctx, model, nil)
 }
 

@@ -95,6 +95,21 @@ func (o *Origin) Plane(step Step, d []float64) Path {
 	})
 }
 
+// Rescaled is the Plane of an estimate with its covariance, on which that covariance moves with the standard error of a contrast.
+func (o *Origin) Rescaled(step Step, contrast linear.Contrast) (Path, error) {
+	rescaling, err := o.selected.Rescaling(contrast)
+	return lines(func(k float64) (*rerun.Line, error) {
+		if k == 1 {
+			return o.Line(step), nil
+		}
+		moved, err := rescaling.At(o.seen, k)
+		if err != nil {
+			return nil, err
+		}
+		return From(moved, o.selected).Line(step), nil
+	}), err
+}
+
 // Scaled is the Plane whose d is all of the response but the selected model's mean
 // and so many steps. It is for a scale-free rule and a step of columns, and refits nothing that the origin has fitted.
 func (o *Origin) Scaled(step Step, steps float64) Path {
