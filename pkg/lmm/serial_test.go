@@ -186,3 +186,11 @@ func TestBadCorrelationsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// The Oxboys have too many distinct gaps for stored products, so each step reads the rows.
+func BenchmarkSerialManyGaps(b *testing.B) {
+	data := read(b, "inputs/repeated/oxboys.csv")
+	for b.Loop() {
+		mustFit(b, data, "height ~ age + I(age^2) + (age | Subject)", lmm.Options{Correlation: "ar1(age | Subject)"}).Coefficients()
+	}
+}

@@ -140,9 +140,10 @@ func multiples(out []float64, steps []step, derivative bool) {
 	}
 }
 
-// banded returns Mx, for the matrix M that has the given multiples of d²/2 and s²/2.
-func (l *layout) banded(multiples, x []float64) []float64 {
-	s, out := l.serial, make([]float64, len(x))
+// banded returns Mx, for the matrix M that has the given multiples of d²/2 and s²/2. It overwrites out.
+func (l *layout) banded(out, multiples, x []float64) []float64 {
+	s := l.serial
+	clear(out)
 	x = l.rooted(x, false)
 	for row, before := range s.before {
 		if before >= 0 {
@@ -253,7 +254,7 @@ func (r Errors) Precision(x []float64) []float64 {
 func (r Errors) band(derivative bool) func(x []float64) []float64 {
 	m := make([]float64, 2*len(r.steps))
 	multiples(m, r.steps, derivative)
-	return func(x []float64) []float64 { return r.banded(m, x) }
+	return func(x []float64) []float64 { return r.banded(make([]float64, len(x)), m, x) }
 }
 
 // Covariance returns Rx.

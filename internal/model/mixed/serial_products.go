@@ -74,10 +74,11 @@ func (l *layout) eachEffect(visit func(row, effect int, value float64)) {
 
 // eachLayer visits the product with each gap's d²/2 and s²/2.
 func (l *layout) eachLayer(visit func(times func([]float64) []float64)) {
+	scratch := make([]float64, l.n)
 	for layer := range 2 * len(l.serial.gaps) {
 		unit := make([]float64, 2*len(l.serial.gaps))
 		unit[layer] = 1
-		visit(func(x []float64) []float64 { return l.banded(unit, x) })
+		visit(func(x []float64) []float64 { return l.banded(scratch, unit, x) })
 	}
 }
 
@@ -87,6 +88,12 @@ func (p *serialPattern) add(flat []float64, times func([]float64) []float64) {
 	leadSize := p.lead.levels * width
 	for t, probe := range p.probes {
 		product := times(probe)
+		if p.z.size == 0 { // every series has its level's effects and no others, in the same order
+			for i, sum := range p.timesZ(product) {
+				flat[i*width+p.touched[0][t]%width] += sum
+			}
+			continue
+		}
 		p.eachEffect(func(row, i int, value float64) {
 			touched := p.touched[p.serial.Codes[row]]
 			if t >= len(touched) {
@@ -160,12 +167,12 @@ type serialProducts struct {
 	independent []float64
 	layers      [][]float64
 	// all lists the Gram's penalised and other columns, and parts gives C's dense columns in terms of them.
-	all       []column
-	parts     [][]Part
-	values    [][]float64
-	steps     []step
-	multiples []float64
-	logDet    float64
+	all                []column
+	parts              [][]Part
+	values             [][]float64
+	steps              []step
+	multiples, scratch []float64
+	logDet             float64
 }
 
 // followSerial makes the evaluator's cross-products depend on θ.
@@ -240,7 +247,8 @@ func (e *evaluator) setChange(derivative bool) {
 	s := e.correlated
 	multiples(s.multiples, s.steps, derivative)
 	if s.layers == nil {
-		e.readRows(func(x []float64) []float64 { return e.banded(s.multiples, x) })
+		s.scratch = slices.Grow(s.scratch[:0], e.n)[:e.n]
+		e.readRows(func(x []float64) []float64 { return e.banded(s.scratch, s.multiples, x) })
 		return
 	}
 	clear(s.change.flat)
