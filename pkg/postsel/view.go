@@ -74,6 +74,8 @@ func (c Conditional) checkView(model *linear.Model) error {
 		return errors.New("the LeastSquares test vector belongs to the marginal view; given the effects, the one without shrinkage is Unshrunk")
 	case c.Variance != nil && (model.Known() || model.Design().Strata != nil):
 		return errors.New("a model with KnownVariances or VarianceBy has no single residual variance to replace; leave Variance out")
+	case c.Variance != nil && model.Design().Series != nil:
+		return errors.New("a model with a Correlation estimates it together with the variances, so they cannot be replaced; leave Variance out")
 	}
 	return nil
 }

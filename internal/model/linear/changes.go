@@ -73,8 +73,8 @@ func (f *Fit) StratumChanges(v []float64, variance float64) (byRow []float64, in
 	}
 	d := strata.basis.design
 	changes, total := make([]float64, len(strata.DF)), 0.0
-	for row, x := range v {
-		share := x * x / d.Weights[row] / variance
+	for row, x := range f.Errors().Covariance(v) {
+		share := x * v[row] / variance
 		changes[d.Strata.Codes[row]] += share
 		total += share
 	}
