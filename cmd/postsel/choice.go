@@ -53,8 +53,11 @@ func checkPlot(path string) error {
 	return usagef("--plot is %q; the file's name must end in .svg, .png or .pdf", path)
 }
 
-// splitTerms splits lists of terms at the commas outside parentheses and backticks.
-func splitTerms(lists []string) (terms []string) {
+// splitTerms splits lists of terms at their commas.
+func splitTerms(lists []string) []string { return splitAt(",", lists) }
+
+// splitAt splits lists of terms at the separators outside parentheses and backticks.
+func splitAt(separators string, lists []string) (terms []string) {
 	for _, list := range lists {
 		depth, quoted := 0, false
 		for _, term := range strings.FieldsFunc(list, func(r rune) bool {
@@ -66,7 +69,7 @@ func splitTerms(lists []string) (terms []string) {
 			case r == ')' && !quoted:
 				depth--
 			}
-			return r == ',' && depth == 0 && !quoted
+			return strings.ContainsRune(separators, r) && depth == 0 && !quoted
 		}) {
 			terms = append(terms, strings.TrimSpace(term))
 		}

@@ -83,6 +83,7 @@ func newInferCommand() *cobra.Command {
 	out.addFlags(cmd)
 	paper.addFlags(cmd)
 	in.addFlags(cmd)
+	cmd.Args = cobra.MatchAll(f.stages.checkArgs, cmd.Args)
 	return cmd
 }
 
@@ -92,7 +93,7 @@ func (f *inferFlags) addFlags(cmd *cobra.Command) {
 	flags.SortFlags = false
 	addChoice(cmd, &f.rule, "select", "the rule that chooses the model", "backward", "forward", "caic", "aic", "bic", "lasso", "change")
 	f.stages.addFlags(cmd)
-	flags.StringArrayVar(&f.chosen, "chosen", nil, "the `terms` of a model that you chose yourself, in place of a rule")
+	flags.StringArrayVar(&f.chosen, "chosen", nil, "the `terms` of a model that you chose yourself, in place of a rule, separated by commas or +")
 	flags.StringArrayVar(&f.keep, "keep", nil, "`terms` that are always in the model, separated by commas")
 	addChoice(cmd, &f.method, "method", "how the choice is paid for", "conditional", "carve", "naive", "split", "simultaneous", "post-caic", "uniform-lasso")
 	flags.StringArrayVar(&f.targets, "target", nil, "give intervals only for these `terms` or coefficients")
@@ -164,7 +165,7 @@ func (f *inferFlags) analysis(given func(flag string) bool) (postsel.Analysis, e
 			"bic":      selection.Best{Criterion: selection.BIC{}, Keep: keep},
 			"lasso":    selection.Lasso{Penalty: f.penalty, Tune: selection.Tuning(f.tune), Seed: f.seed, Keep: keep},
 			"change":   selection.ChangeInEstimate{Treatment: f.treatment, Threshold: f.threshold, Keep: keep},
-			"chosen":   selection.Chosen{Terms: splitTerms(f.chosen), Keep: keep},
+			"chosen":   selection.Chosen{Terms: splitAt(",+", f.chosen), Keep: keep},
 		}[f.rule],
 		Method: map[string]postsel.Method{
 			"conditional":   postsel.Conditional{PlugIn: f.plugIn},

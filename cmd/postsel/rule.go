@@ -27,6 +27,16 @@ func (f *stageFlags) addFlags(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.keepRandom, "keep-random", nil, "grouping `factors` whose last random effect --select-random leaves")
 }
 
+// checkArgs explains "--select-random singular". A flag whose value is optional leaves the next word as an argument.
+func (f *stageFlags) checkArgs(_ *cobra.Command, args []string) error {
+	for _, word := range []string{"lrt", "singular"} {
+		if f.random != "" && len(args) > 2 && slices.Contains(args, word) {
+			return usagef("write --select-random=%s, with an equals sign", word)
+		}
+	}
+	return nil
+}
+
 // before returns the rule with the steps that come before it.
 func (f *stageFlags) before(rule selection.Rule, keep []string, given func(flag string) bool) (selection.Rule, error) {
 	if given("screen") {

@@ -36,6 +36,8 @@ var (
 	everyRule = []selection.Rule{
 		selection.Backward{}, selection.Forward{}, selection.Lasso{}, selection.Best{}, selection.Best{Criterion: selection.BIC{}},
 		selection.Chosen{Terms: []string{"a", "f"}},
+		selection.Screen{}, selection.ChangeInEstimate{Treatment: "a"},
+		selection.Stages{First: selection.PruneRandom{}, Then: selection.Backward{}},
 		selection.Stages{First: selection.Forward{Alpha: 0.5}, Then: selection.Backward{}},
 		selection.Tournament{Rounds: []selection.Round{{Rule: selection.Backward{}}, {Rule: selection.Forward{}}}},
 		selection.Func(func(ctx context.Context, m *lmm.Model) ([]string, error) {
@@ -48,6 +50,8 @@ var (
 		postsel.Mixed{Group: "g", Level: "0"},
 		postsel.Curve{Term: "s(x)", At: []float64{0.3}},
 		postsel.Group{Term: "f"},
+		postsel.Means{Of: "a", At: map[string][]float64{"a": {1}}},
+		postsel.Contrasts{Of: "a", At: map[string][]float64{"a": {0, 1}}},
 	}
 )
 

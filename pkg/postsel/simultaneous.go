@@ -51,7 +51,7 @@ func (Simultaneous) String() string { return "simultaneous" }
 func (Simultaneous) traits() traits { return traits{name: "simultaneous"} }
 
 func (Simultaneous) describe(w *prose.Writer, r *Result) {
-	w.Say("%s simultaneous confidence intervals%s, with Satterthwaite's degrees of freedom. %s", r.weReport(), w.Cite(berk), r.basis)
+	w.Say("%s simultaneous confidence intervals%s, with %s. %s", r.weReport(), w.Cite(berk), w.DF(r.analysis.model()), r.basis)
 }
 
 func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
@@ -139,13 +139,23 @@ func keptBy(rule selection.Rule) []string {
 	case selection.ChangeInEstimate:
 		return append(slices.Clip(rule.Keep), rule.Treatment)
 	case selection.Stages:
-		if _, prunes := byvalue.Of(rule.First).(selection.PruneRandom); prunes {
-			return keptBy(rule.Then)
+		first, then := keptBy(rule.First), keptBy(rule.Then)
+		switch {
+		case keepsFixedTerms(rule.First):
+			return then
+		case keepsFixedTerms(rule.Then):
+			return first
 		}
-		first := keptBy(rule.First)
-		return slices.DeleteFunc(slices.Clone(keptBy(rule.Then)), func(name string) bool { return linear.Match(name, first) < 0 })
+		return slices.DeleteFunc(slices.Clone(then), func(name string) bool { return linear.Match(name, first) < 0 })
+	case interface{ Unwrap() selection.Rule }: // a rule that prunes, as inferAfterPruning passes it on
+		return keptBy(rule.Unwrap())
 	}
 	return nil
+}
+
+func keepsFixedTerms(rule selection.Rule) bool {
+	_, prunes := byvalue.Of(rule).(selection.PruneRandom)
+	return prunes
 }
 
 // inFamily drafts the selected fixed terms with the full model's random terms, and refuses a choice that is outside the family.

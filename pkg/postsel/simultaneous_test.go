@@ -162,3 +162,44 @@ func TestSimultaneousIntervalsKeepTheFullModelsRandomTerms(t *testing.T) {
 		}
 	}
 }
+
+func TestARulesKeptTermsShrinkTheFamily(t *testing.T) {
+	model, keep := correlatedModel(t, 4), []string{"x2"}
+	backward := selection.Backward{Keep: keep}
+	for _, c := range []struct {
+		rule selection.Rule
+		want string
+	}{
+		{backward, "8 submodels with x2,"},
+		{selection.ChangeInEstimate{Treatment: "x2"}, "8 submodels with x2,"},
+		{selection.Stages{First: selection.Screen{Keep: keep}, Then: backward}, "8 submodels with x2,"},
+		{selection.Stages{First: selection.PruneRandom{}, Then: backward}, "8 submodels with x2,"},
+		{selection.Stages{First: backward, Then: selection.PruneRandom{}}, "8 submodels with x2,"},
+		// The second stage is free to drop x2.
+		{selection.Stages{First: backward, Then: selection.Backward{Alpha: 0.999}}, "16 submodels,"},
+	} {
+		if result := run(t, postsel.Analysis{Model: model, Rule: c.rule, Method: postsel.Simultaneous{Draws: 100}}); !strings.Contains(result.String(), c.want) {
+			t.Errorf("want %q in:\n%v", c.want, result)
+		}
+	}
+}
+
+func TestASingularFitKeepsTheDegreesOfFreedomBetweenClusters(t *testing.T) {
+	design := clusters.Design{Sizes: clusters.Equal(8, 5), Beta: make([]float64, 3), Intercept: true, Between: []string{"x2", "x3"}}
+	rng, singular := seeded.New(1, "singular"), 0
+	for range 10 {
+		sample := design.Draw(rng)
+		y, _ := sample.Respond(rng)
+		result := run(t, postsel.Analysis{Model: must(sample.Model(y))(t), Rule: selection.Chosen{Terms: []string{"x2", "x3"}}, Method: postsel.Simultaneous{Draws: 100}})
+		if result.Fit.Singular() {
+			singular++
+		}
+		// The analysis of variance has 8 clusters less 3 coefficients.
+		if df := result.Intervals[0].DF; testenv.Differs(df, 5, 0.01) {
+			t.Errorf("%g degrees of freedom, want 5", df)
+		}
+	}
+	if singular == 0 {
+		t.Error("no fit was singular")
+	}
+}

@@ -40,6 +40,9 @@ func prunes(rule Rule) bool {
 	return false
 }
 
+// Unwrap returns the rule as its user wrote it.
+func (r unpruned) Unwrap() Rule { return r.Rule }
+
 func (r unpruned) Select(ctx context.Context, model *lmm.Model) (*Selection, error) {
 	chosen, err := selectWithin(ctx, r.Rule, (*linear.Model)(model))
 	if err != nil {
