@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 
@@ -21,12 +22,11 @@ func emptyMachine(t *testing.T) {
 	t.Setenv("POSTSEL_OFFLINE", "1")
 }
 
+// The list is only looked at, since its addresses are the public ones.
 func TestFetchKnowsEveryCaseStudy(t *testing.T) {
-	emptyMachine(t)
-	got := invoke(t, "fetch")
 	for _, want := range []string{"framingham/", "galicia_districts", "galicia_comarcas", "inflation/", "cloud_seeding/"} {
-		if got.status != 1 || !strings.Contains(got.stdout, want) || !strings.Contains(got.stderr, "POSTSEL_OFFLINE") {
-			t.Errorf("want %s in %+v", want, got)
+		if !slices.ContainsFunc(fetch.All(), func(f fetch.File) bool { return strings.Contains(f.Path, want) }) {
+			t.Errorf("no file of %s is declared", want)
 		}
 	}
 }
@@ -46,11 +46,14 @@ func TestFetchedFolderServesAnotherMachine(t *testing.T) {
 		}.File())
 	}
 	emptyMachine(t)
-	t.Setenv("POSTSEL_OFFLINE", "")
 	var out strings.Builder
 	cmd, folder := &cobra.Command{}, t.TempDir()
 	cmd.SetOut(&out)
 	cmd.SetContext(t.Context())
+	if err := fetchAll(cmd, files, folder); err == nil || !strings.Contains(err.Error(), "POSTSEL_OFFLINE") || strings.Count(out.String(), "failed") != 2 {
+		t.Errorf("offline: got %v and\n%s", err, &out)
+	}
+	t.Setenv("POSTSEL_OFFLINE", "")
 	if err := fetchAll(cmd, files, folder); err == nil || !strings.Contains(err.Error(), "404") || !strings.Contains(out.String(), "downloaded    study/here") {
 		t.Errorf("got %v and\n%s", err, &out)
 	}

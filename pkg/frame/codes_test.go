@@ -64,6 +64,24 @@ func TestSuspectedCodes(t *testing.T) {
 	}
 }
 
+func TestSuspectedCodesAmongWords(t *testing.T) {
+	reading("arm,x\ndrug,1\n-999,2\nnone,3\nnull,4\ndrug,5\n").is(t, "arm$,x|drug,1|-999,2|none,3|null,4|drug,5", `"arm=null", "arm=-999"`)
+	for _, text := range []string{"id\na1\nb7\n99\nc3\n", "test\n+\n-\n+\n", "salt\nNa\nK\nCa\n"} {
+		if f := parse(t, text); kinds(f) != "" {
+			t.Errorf("%q: got %q", text, f.Notes())
+		}
+	}
+}
+
+func TestSuspectedDates(t *testing.T) {
+	const text = "day,x\n23/04/2015,1\n01/01/1900,2\n31/12/9999,3\n03/05/2015,4\n"
+	reading(text).is(t, "day,x|2015-04-23,1|1900-01-01,2|9999-12-31,3|2015-05-03,4", `"day=1900-01-01", "day=9999-12-31"`)
+	reading(text, missing("day=1900-01-01", "day=9999-12-31")).is(t, "day,x|2015-04-23,1|,2|,3|2015-05-03,4")
+	if f := parse(t, "born\n1965-03-02\n1970-01-01\n1981-07-30\n"); kinds(f) != "" {
+		t.Errorf("got %q", f.Notes())
+	}
+}
+
 func TestErrorValuesAreMissing(t *testing.T) {
 	reading("x,g,d\n1,#NULL!,2015-01-02\n#DIV/0!,a,########\nErr:502,#1,#WERT!\n").
 		is(t, "x,g$,d|1,,2015-01-02|,a,|,#1,", `"#NULL!" on line 2`, `in 2 rows, starting with "#DIV/0!"`)

@@ -43,3 +43,34 @@ func TestWhere(t *testing.T) {
 		of(f.Where(condition)).fails(t, want)
 	}
 }
+
+// R answers these slips with all rows, or with the wrong ones.
+func TestWhereRefusesWhatCannotBeMeant(t *testing.T) {
+	f := parse(t, "n,t,a,arm,sex,ok,day,id\n1,0,p,A,F,TRUE,2021-01-05,007\n2,1,q,B,M,FALSE,2021-04-05,7\n"+
+		"3,5,p,A,M,TRUE,2021-06-05,9007199254740993\n4,0,q,B,F,FALSE,2021-07-05,9007199254740992\n")
+	for condition, want := range map[string]string{
+		"ok == T":                          "n|1|3",
+		"ifelse(n > 2, T, F)":              "n|3|4",
+		"T == 5":                           "n|3",
+		"sex != F":                         "n|2|3",
+		"id == 007":                        "n|1",
+		"id %in% c(7, 9007199254740993)":   "n|2|3",
+		`day > as.Date("2021-06-01") + 30`: "n|4",
+		"day > 18800":                      "n|4",
+	} {
+		kept, err := f.Where(condition)
+		if err == nil {
+			kept, err = kept.Select("n")
+		}
+		if err != nil || dump(kept) != want {
+			t.Errorf("%s: got %s, %v, want %s", condition, dump(kept), err, want)
+		}
+	}
+	for condition, want := range map[string]string{
+		"day >= 2021-06-01": "in quotes", "day > 01/06/2021": "in quotes", "day >= 2021": "in quotes", "day < 20210601": "in quotes",
+		"!day %in% c(2021-01-05)": "in quotes", "n == 1 | 2": "%in% c(1, 2)", `arm == "A" | "B"`: "%in% c(1, 2)",
+		"arm != A": "no value in common", "arm != TRUE": "is never TRUE",
+	} {
+		of(f.Where(condition)).fails(t, want)
+	}
+}

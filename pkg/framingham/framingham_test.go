@@ -2,7 +2,6 @@ package framingham
 
 import (
 	"errors"
-	"log"
 	"math"
 	"net/http"
 	"net/http/httptest"
@@ -14,16 +13,14 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/postsel-go/postsel/internal/dev/loopback"
 	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
 // TestMain keeps the example off the network.
 func TestMain(m *testing.M) {
-	if err := os.Setenv("POSTSEL_OFFLINE", "1"); err != nil {
-		log.Fatal(err)
-	}
-	m.Run()
+	loopback.Run(m, &published.URL)
 }
 
 func emptyMachine(t *testing.T) {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"log"
 	"math"
 	"net/http"
 	"net/http/httptest"
@@ -14,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postsel-go/postsel/internal/dev/loopback"
 	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/internal/table/fetch"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -23,10 +23,7 @@ import (
 
 // TestMain keeps the example off the network.
 func TestMain(m *testing.M) {
-	if err := os.Setenv("POSTSEL_OFFLINE", "1"); err != nil {
-		log.Fatal(err)
-	}
-	m.Run()
+	loopback.Run(m, &incomes.URL, &demography.URL, &territories.URL, &boundaries.URL)
 }
 
 // must is for steps whose failure would be a mistake in the test.
@@ -101,7 +98,7 @@ func TestOriginalsGiveThePreparedFiles(t *testing.T) {
 			t.Errorf("%s has the area %g and %d corners, want %g and %d", p.Name, gotAreas[p], len(gotCorners[p]), area, len(wantCorners[p]))
 		}
 	}
-	server.Close()
+	t.Setenv("POSTSEL_OFFLINE", "1")
 	if cached := must(Load(t.Context(), Options{})); len(gotAreas) != 53 || !bytes.Equal(cached.Outlines, got.Outlines) {
 		t.Error("the cache does not give the same 53 outlines")
 	}

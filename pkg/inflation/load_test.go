@@ -2,7 +2,6 @@ package inflation
 
 import (
 	"errors"
-	"log"
 	"math"
 	"net/http"
 	"net/http/httptest"
@@ -12,16 +11,18 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postsel-go/postsel/internal/dev/loopback"
 	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
 // TestMain keeps the examples off the network.
 func TestMain(m *testing.M) {
-	if err := os.Setenv("POSTSEL_OFFLINE", "1"); err != nil {
-		log.Fatal(err)
+	var addresses []*string
+	for i := range published.Originals {
+		addresses = append(addresses, &published.Originals[i].URL)
 	}
-	m.Run()
+	loopback.Run(m, addresses...)
 }
 
 func must[T any](value T, err error) func(testing.TB) T {

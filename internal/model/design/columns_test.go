@@ -9,6 +9,7 @@ import (
 
 	"github.com/postsel-go/postsel/internal/dev/testenv"
 	"github.com/postsel-go/postsel/internal/model/formula"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -198,6 +199,30 @@ func TestRowsStayIfTheFormulaHandlesTheirGap(t *testing.T) {
 	}
 	if d, _ := build(t, data, "y ~ poly(x, 2)"); !slices.Equal(d.Rows, []int{0, 2, 3}) {
 		t.Errorf("got rows %v", d.Rows)
+	}
+}
+
+// The rows and values are those of R's model.frame.
+func TestRowsGoOnlyIfATermHasNoValue(t *testing.T) {
+	data := typedTable(t, "y,smokes,cigs,z\n1,1,10,4\n2,0,,3\n4,1,,8\n3,,5,\n7,0,,99\n")
+	for term, want := range map[string][]float64{
+		"ifelse(smokes == 1, cigs, 0)":       {10, 0, 0},
+		"ifelse(is.na(cigs), z, cigs)":       {10, 3, 8, 5, 99},
+		"ifelse(z == 99, NA, z)":             {4, 3, 8},
+		"as.numeric(smokes == 1 | cigs > 2)": {1, 1, 1},
+		"as.numeric(smokes == 1 & cigs > 2)": {1, 0, 0},
+		"as.numeric(cigs %in% 5)":            {0, 0, 0, 1, 0},
+		"pmax(cigs, z)":                      {10},
+		"pmin(cigs, z, na.rm = TRUE)":        {4, 3, 8, 5, 99},
+		"I(z - mean(cigs, na.rm = TRUE))":    {-3.5, -4.5, 0.5, 91.5},
+	} {
+		d, v := build(t, data, "y ~ 0 + "+term)
+		if _, columns := fixedMatrix(d, v); !slices.Equal(columns[0], want) || (len(want) < 5) != note.Has(d.Notes, rowsDropped) {
+			t.Errorf("%s: got %v with the notes %v, want %v", term, columns[0], d.Notes, want)
+		}
+	}
+	if _, _, err := New(data, nil, "y ~ ifelse(smokes == 1, log(-z), 0)", Options{}); err == nil || !strings.Contains(err.Error(), "undefined in row 1") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -2,7 +2,6 @@ package design
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/postsel-go/postsel/internal/model/evaluate"
@@ -63,25 +62,4 @@ func notNumeric(column frame.Column) error {
 		}
 	}
 	return fmt.Errorf("%s must hold numbers, but is a column of text; make it numeric, or use another column", column.Name())
-}
-
-// requiredColumns visits the columns without which e has no value. One that e
-// tests with is.na, as ifelse(is.na(x), 0, x) does, is not among them.
-func requiredColumns(e *formula.Expr, visit func(name *formula.Expr)) {
-	var tested []string
-	var find func(e *formula.Expr)
-	find = func(e *formula.Expr) {
-		if e.Kind == formula.Call && e.Text == "is.na" {
-			e.Columns(func(name *formula.Expr) { tested = append(tested, name.Text) })
-		}
-		for _, arg := range e.Args {
-			find(arg)
-		}
-	}
-	find(e)
-	e.Columns(func(name *formula.Expr) {
-		if !slices.Contains(tested, name.Text) {
-			visit(name)
-		}
-	})
 }

@@ -81,7 +81,7 @@ func (d *Design) uses() (uses []use) {
 			u := &uses[places[e.Text]]
 			u.asNumber, u.asLevels, u.alone = u.asNumber || !asLevels, u.asLevels || asLevels, u.alone || alone
 		}
-		makesFactor := e.Kind == formula.Call && slices.Contains([]string{"factor", "as.factor", "ordered", "as.ordered", "relevel", "interaction"}, e.Text)
+		makesFactor := e.Kind == formula.Call && slices.Contains([]string{"factor", "as.factor", "ordered", "as.ordered", "relevel", "interaction", "as.character"}, e.Text)
 		for _, arg := range e.Args {
 			walk(arg, makesFactor, false)
 		}
@@ -117,7 +117,7 @@ func (d *Design) noteOrigins(*Values) error {
 		name, origin := column.Name(), frames.Origin(column)
 		asNumbers := fmt.Sprintf("ReadOptions{Numeric: []string{%q}}", name)
 		if origin.Suspects != nil {
-			d.noteCodes(column, origin.Suspects)
+			d.noteCodes(column, origin.Suspects, origin.Dates)
 		}
 		if origin.Twins != nil && u.asLevels {
 			d.Notes = append(d.Notes, idsAsWritten.New("In %s, %s and %s are equal as numbers, but count as different because they are written differently.",
@@ -141,7 +141,7 @@ func (d *Design) noteOrigins(*Values) error {
 }
 
 // noteCodes counts the model's rows that hold a suspected code. That replaces the reader's note on the whole file.
-func (d *Design) noteCodes(column frame.Column, suspects []float64) {
+func (d *Design) noteCodes(column frame.Column, suspects []float64, dates bool) {
 	d.Notes = slices.DeleteFunc(d.Notes, func(n note.Note) bool { return n.Kind == tabular.CodesSuspected.Name })
 	counts, low, high := make([]int, len(suspects)), math.Inf(1), math.Inf(-1)
 	for _, row := range d.Rows {
@@ -153,12 +153,16 @@ func (d *Design) noteCodes(column frame.Column, suspects []float64) {
 	}
 	var found, entries []string
 	for k, count := range counts {
-		if code := string(cell.AppendNumber(nil, suspects[k])); count > 0 {
+		if code := tabular.WriteCode(suspects[k], dates); count > 0 {
 			found, entries = append(found, code+" in "+render.Count(count, "row")), append(entries, column.Name()+"="+code)
 		}
 	}
 	if len(found) > 0 && low <= high {
-		d.Notes = append(d.Notes, tabular.AdviseMissing(codeUsed.New("%s is %s, while its other values run from %.4g to %.4g. "+
-			"That was used as data, but may be a code for a missing value.", formula.Quote(column.Name()), suggest.List(found), low, high), entries))
+		others := fmt.Sprintf("%.4g to %.4g", low, high)
+		if dates {
+			others = fmt.Sprintf("%s to %s", cell.AppendDate(nil, low), cell.AppendDate(nil, high))
+		}
+		d.Notes = append(d.Notes, tabular.AdviseMissing(codeUsed.New("%s is %s, while its other values run from %s. "+
+			"That was used as data, but may be a code for a missing value.", formula.Quote(column.Name()), suggest.List(found), others), entries))
 	}
 }

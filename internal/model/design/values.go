@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/postsel-go/postsel/internal/model/evaluate"
 	"github.com/postsel-go/postsel/internal/model/formula"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 	"github.com/postsel-go/postsel/pkg/frame"
@@ -54,8 +55,8 @@ func (v *Values) checkWhole(column frame.Column) bool {
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-// keepComplete narrows Rows, all if it is nil, to those where exprs have all their columns, and
-// describes the columns that have gaps.
+// keepComplete narrows Rows, all if it is nil, to those where exprs have the values that they need, and
+// describes the parts that have gaps.
 func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err error) {
 	offered := v.Rows
 	if offered == nil {
@@ -66,18 +67,19 @@ func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err erro
 	}
 	incomplete, seen := make([]bool, len(offered)), map[string]bool{}
 	for _, e := range exprs {
-		requiredColumns(e, func(name *formula.Expr) {
-			if seen[name.Text] || err != nil {
+		evaluate.Needs(e, func(part *formula.Expr) {
+			name := part.String()
+			if seen[name] || err != nil {
 				return
 			}
-			seen[name.Text] = true
-			var column frame.Column
-			if column, err = frames.IDs(v.data, name.Text); err != nil || v.checkWhole(column) {
+			seen[name] = true
+			var isGap func(row int) bool
+			if isGap, err = v.gaps(part); err != nil || isGap == nil {
 				return
 			}
 			gaps := 0
 			for i, row := range offered {
-				if column.Missing(row) {
+				if isGap(row) {
 					incomplete[i] = true
 					gaps++
 				}
@@ -96,6 +98,19 @@ func (v *Values) keepComplete(exprs []*formula.Expr) (missing []string, err erro
 		}
 	}
 	return missing, err
+}
+
+// gaps returns a test of whether a part of an expression is missing in a row, or nil if it never is.
+func (v *Values) gaps(part *formula.Expr) (func(row int) bool, error) {
+	if part.Kind != formula.Name {
+		gaps, err := v.evaluator().Gaps(part)
+		return func(row int) bool { return gaps[row] }, err
+	}
+	column, err := frames.IDs(v.data, part.Text)
+	if err != nil || v.checkWhole(column) {
+		return nil, err
+	}
+	return column.Missing, nil
 }
 
 // pick moves the elements at the given ascending rows to the front.

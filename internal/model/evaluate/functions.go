@@ -47,8 +47,8 @@ func init() {
 		"I":            {"x", func(a *arguments) (Vector, error) { return a.Value(a.named["x"]) }},
 		"log":          {"x base", logarithm},
 		"round":        {"x digits", round},
-		"pmin":         {"...", extreme(math.Min)},
-		"pmax":         {"...", extreme(math.Max)},
+		"pmin":         {"... na.rm", extreme(math.Min)},
+		"pmax":         {"... na.rm", extreme(math.Max)},
 		"ifelse":       {"test yes no", ifElse},
 		"is.na":        {"x", isMissing},
 		"scale":        {"x center scale", scale},
@@ -163,17 +163,25 @@ func round(a *arguments) (Vector, error) {
 func extreme(choose func(a, b float64) float64) func(*arguments) (Vector, error) {
 	return func(a *arguments) (Vector, error) {
 		var out []float64
+		skip := a.flag("na.rm", false)
 		for _, arg := range a.rest {
 			numbers, err := a.Numbers(arg)
 			if err != nil {
 				return Vector{}, err
 			}
 			for row, value := range out {
-				numbers[row] = choose(value, numbers[row])
+				switch other := numbers[row]; {
+				case !math.IsNaN(value) && !math.IsNaN(other):
+					numbers[row] = choose(value, other)
+				case !skip:
+					numbers[row] = math.NaN()
+				case math.IsNaN(other):
+					numbers[row] = value
+				}
 			}
 			out = numbers
 		}
-		return Vector{Numbers: out}, nil
+		return Vector{Numbers: out}, a.err
 	}
 }
 

@@ -51,7 +51,12 @@ func (x Evaluator) binary(e *formula.Expr) (Vector, error) {
 		return x.compare(e)
 	case e.Text == "%in%":
 		return x.among(e)
-	case e.Text[0] == '&' || e.Text[0] == '|':
+	case isConnective(e):
+		for _, arg := range e.Args {
+			if arg.Kind == formula.Text || arg.Kind == formula.Number && !isNA(arg) { // R takes site == 1 | 2 to be always true
+				return Vector{}, x.fail(arg, "each side of %s must be a whole condition; for one of several values, write site %%in%% c(1, 2)", e.Text)
+			}
+		}
 		// One side can decide alone, even if the other is missing: FALSE & NA is FALSE.
 		decisive := e.Text[0] == '|'
 		apply = func(a, b float64) float64 {
@@ -72,6 +77,23 @@ func (x Evaluator) binary(e *formula.Expr) (Vector, error) {
 	}
 	return Vector{Numbers: numbers}, err
 }
+
+func isConnective(e *formula.Expr) bool { return e.Text[0] == '&' || e.Text[0] == '|' }
+
+func isConstant(e *formula.Expr) bool {
+	return e.Kind == formula.Text || e.Kind == formula.Number || e.Kind == formula.Logical
+}
+
+// isBareDate recognises a date without its quotes, which would be arithmetic or a count of days: 2021-03-08, 2021 or 20210308.
+func isBareDate(e *formula.Expr) bool {
+	if e.Kind == formula.Number {
+		return e.Value >= 1900 && e.Value <= 2100 || e.Value >= 1e7
+	}
+	return e.Kind == formula.Binary && (e.Text == "-" || e.Text == "/") && e.Args[1].Kind == formula.Number &&
+		(e.Args[0].Kind == formula.Number || isBareDate(e.Args[0]))
+}
+
+const quoteDate = `write a date in quotes with the year first, as in "2015-04-23"`
 
 func (x Evaluator) pairwise(a, b *formula.Expr, apply func(a, b float64) float64) ([]float64, error) {
 	left, err := x.Numbers(a)
@@ -110,16 +132,18 @@ func (x Evaluator) compare(e *formula.Expr) (Vector, error) {
 		if sides[i], err = x.operand(arg); err != nil {
 			return Vector{}, err
 		}
-		if arg.Kind == formula.Number && math.IsNaN(arg.Value) {
+		if isNA(arg) {
 			return Vector{}, x.fail(arg, "a comparison with NA is never true; write is.na(%s) or !is.na(%[1]s)", e.Args[1-i])
 		}
 	}
 	equality := e.Text == "==" || e.Text == "!="
 	for i, arg := range e.Args {
-		other, constant := e.Args[1-i], arg.Kind == formula.Text || arg.Kind == formula.Number
+		other, constant := e.Args[1-i], isConstant(arg)
 		var err error
 		switch {
-		case equality && constant && other.Kind != formula.Text && other.Kind != formula.Number:
+		case sides[1-i].Dates && isBareDate(arg):
+			err = x.fail(arg, quoteDate)
+		case equality && constant && !isConstant(other):
 			return x.equalsAny(other, sides[1-i], []*formula.Expr{arg}, e.Text == "!=", math.NaN())
 		case arg.Kind == formula.Text && sides[1-i].Dates:
 			sides[i], err = x.date(arg)
@@ -134,6 +158,11 @@ func (x Evaluator) compare(e *formula.Expr) (Vector, error) {
 	holds := func(row int) bool { return comparisons[e.Text](sides[0].Numbers[row], sides[1].Numbers[row]) }
 	if equality && (sides[0].Numbers == nil || sides[1].Numbers == nil) {
 		sides[0], sides[1] = sides[0].asFactor(), sides[1].asFactor()
+		// Names are found in any letter case, so arm == A may have found a column a.
+		shared := slices.ContainsFunc(PlacesIn(sides[0].Levels, sides[1].Levels), func(k int) bool { return k >= 0 })
+		if !shared && x.Learning && e.Args[1].Kind == formula.Name {
+			return Vector{}, x.fail(e.Args[1], "%s and the column %s have no value in common; if you mean a value, put it in quotes", e.Args[0], e.Args[1])
+		}
 		holds = func(row int) bool { return (sides[0].text(row) == sides[1].text(row)) == (e.Text == "==") }
 	} else {
 		for i, arg := range e.Args {
@@ -161,7 +190,7 @@ func (x Evaluator) ranks(level *formula.Expr, factor Vector) (place, places Vect
 
 // literal returns a constant as a level would spell it.
 func literal(e *formula.Expr) string {
-	if e.Kind == formula.Number {
+	if e.Kind == formula.Number && !e.IsID() {
 		return numberName(e.Value)
 	}
 	return e.Text
@@ -170,7 +199,7 @@ func literal(e *formula.Expr) string {
 func (x Evaluator) date(e *formula.Expr) (Vector, error) {
 	dayFirst, monthFirst := cell.ParseDate(e.Text)
 	if e.Kind != formula.Text || dayFirst != monthFirst {
-		return Vector{}, x.fail(e, `write a date in quotes with the year first, as in "2015-04-23"`)
+		return Vector{}, x.fail(e, quoteDate)
 	}
 	v := x.repeat(dayFirst)
 	v.Dates = true
@@ -205,6 +234,8 @@ func (x Evaluator) equalsAny(e *formula.Expr, v Vector, wanted []*formula.Expr, 
 		number, notNumber := strconv.ParseFloat(c.Text, 64)
 		switch {
 		case math.IsNaN(c.Value):
+		case v.Dates && isBareDate(c):
+			return v, x.fail(c, quoteDate)
 		case c.Kind != formula.Text && v.Numbers != nil:
 			if numbers[c.Value] = true; v.Twins && spellings(v, labels, c.Value) > 1 {
 				return v, x.fail(c, "%s writes this number in more than one way; put the ones that you mean in quotes", e)

@@ -43,9 +43,20 @@ func isAbsent(typed string, find func(string) (string, error)) bool {
 	return name == ""
 }
 
+// expectsValue reports whether argument i of e is a place where people write T and F for TRUE and FALSE.
+func expectsValue(e *Expr, i int) bool {
+	return i > 0 && (e.is("==") || e.is("!=") || e.Kind == Call && (e.Text == "ifelse" || e.Text == "scale")) ||
+		e.Kind == Call && e.Text == "c" || i > 0 && e.is("%in%")
+}
+
 // resolve gives each name in e its column's spelling. Arithmetic is true inside a call.
 func (f *Formula) resolve(e *Expr, find func(typed string) (string, error), arithmetic bool) error {
 	for i, arg := range e.Args {
+		if truth, isTruth := logicals[arg.Text]; isTruth && arg.Kind == Name && expectsValue(e, i) {
+			if name, _ := find(arg.Text); name != arg.Text { // in flag == T, the T is not a column t
+				arg.Kind, arg.Value = Logical, truth
+			}
+		}
 		err := f.resolve(arg, find, arithmetic || e.Kind == Call)
 		if err != nil && i == 1 && arg.Kind == Name && (e.is("==") || e.is("!=")) && isAbsent(arg.Text, find) {
 			return f.Point(arg, fmt.Errorf("there is no column %q; if it is a value, put it in quotes, as in %s %s '%[1]s'", arg.Text, e.Args[0], e.Text))

@@ -25,7 +25,7 @@ const (
 // Expr is a node of an R expression.
 type Expr struct {
 	Kind Kind
-	// Text is the name, the string, the function or the operator. A Number has one if it is a word such as pi.
+	// Text is the name, the string, the function or the operator. A Number has one if it is a word such as pi, or an id.
 	Text string
 	// Package is what stands before a function's name, as "splines::" does.
 	Package string
@@ -84,6 +84,9 @@ func (e *Expr) Columns(visit func(name *Expr)) {
 		arg.Columns(visit)
 	}
 }
+
+// IsID reports whether e is a number whose value does not keep all its digits, as 007 is. Text has them.
+func (e *Expr) IsID() bool { return e.Kind == Number && startsNumber(e.Text) }
 
 func (e *Expr) is(op string) bool { return e.Kind == Binary && e.Text == op }
 

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/postsel-go/postsel/internal/table/cell"
 )
 
 const (
@@ -226,7 +228,11 @@ func (p *parser) number(rest string) (*Expr, error) {
 	if err != nil {
 		return nil, p.fail(at, text+" is not a number; a name that starts with a digit goes in `backticks`")
 	}
-	return &Expr{Kind: Number, Value: value, At: at}, nil
+	e := &Expr{Kind: Number, Value: value, At: at}
+	if _, form := cell.ParseNumber(text); form == cell.Digits {
+		e.Text = text
+	}
+	return e, nil
 }
 
 func (p *parser) arguments(call *Expr) error {

@@ -33,6 +33,8 @@ func newSite(t *testing.T) *site {
 			http.NotFound(w, r)
 		case "/changed":
 			fmt.Fprint(w, "something else")
+		case "/hangs-up":
+			panic(http.ErrAbortHandler)
 		case "/stalls":
 			_ = http.NewResponseController(w).Flush()
 			<-r.Context().Done()
@@ -123,8 +125,7 @@ func TestFailuresSayWhatToDo(t *testing.T) {
 	t.Setenv("POSTSEL_OFFLINE", "0")
 	check("gone", "404")
 	check("changed", "sha256")
-	s.Close()
-	check("a", "download failed")
+	check("hangs-up", "download failed")
 }
 
 func TestGivesUpOnASilentServer(t *testing.T) {

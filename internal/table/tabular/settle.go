@@ -49,13 +49,18 @@ func (c *collector) settle(table *Table, mark string) {
 			notes = append(notes, column.Doubt.note())
 		case column.Text:
 			notes = append(notes, nearDuplicates(column)...)
+			if !note.Has(notes, readAsText) && (s.as != asText || c.exact) {
+				notes = append(notes, suspectLevels(column)...)
+			}
 		case s.as == asNumbers:
 			column.Spelling = nil
 		case !column.Dates:
 			column.Quoted = s.quoted || s.allText() && allWhole(column.Numbers)
 			column.Serial = looksLikeSerialDates(s.name, column.Numbers)
 		}
-		if !column.Text && !column.Dates {
+		if column.Dates {
+			column.Suspects = suspectDates(column.Numbers)
+		} else if !column.Text {
 			column.Suspects = suspectCodes(column.Numbers)
 		}
 		if s.errors.count > 0 {
