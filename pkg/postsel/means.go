@@ -84,7 +84,7 @@ func init() {
 	expose.Register(func(r *Result) map[string]means.Role {
 		roles := map[string]means.Role{}
 		for name, row := range r.marginals.rows {
-			roles[name] = means.Role{Of: row.of, Contrast: row.contrast, Slope: row.slope}
+			roles[name] = means.Role{Of: row.of, Contrast: row.contrast, Slope: row.slope, Scale: row.scale}
 		}
 		return roles
 	})

@@ -56,22 +56,29 @@ func (r *Result) table() render.Table {
 			table.Rows[i] = append(table.Rows[i], cell(row))
 		}
 	}
+	// Nobody asks whether an arm's mean is zero.
+	showP := func(row Interval, p float64) string {
+		if r.marginals.isMean(row) {
+			return ""
+		}
+		return render.P(p)
+	}
 	for i, row := range r.Intervals {
 		table.Rows[i] = []string{row.Term, row.show(row.Estimate), row.show(row.SE)}
 	}
 	if naive := (Naive{}).String(); !r.traits.asIfFixed {
 		add(render.Column{Name: "lower", Group: naive}, func(row Interval) string { return row.show(row.NaiveLower) })
 		add(render.Column{Name: "upper", Group: naive}, func(row Interval) string { return row.show(row.NaiveUpper) })
-		add(render.Column{Name: "p", Group: naive}, func(row Interval) string { return render.P(row.NaiveP) })
+		add(render.Column{Name: "p", Group: naive}, func(row Interval) string { return showP(row, row.NaiveP) })
 	}
 	if slices.ContainsFunc(r.Intervals, func(row Interval) bool { return row.adjusted }) {
 		add(render.Column{Name: "adjusted", Group: r.Method}, func(row Interval) string { return row.show(row.AdjustedEstimate) })
 	}
 	add(render.Column{Name: "lower", Group: r.Method}, func(row Interval) string { return row.show(row.Lower) })
 	add(render.Column{Name: "upper", Group: r.Method}, func(row Interval) string { return row.show(row.Upper) })
-	add(render.Column{Name: "p", Group: r.Method}, func(row Interval) string { return render.P(row.P) })
+	add(render.Column{Name: "p", Group: r.Method}, func(row Interval) string { return showP(row, row.P) })
 	if r.Adjust != "" {
-		add(render.Column{Name: "p (" + string(r.Adjust) + ")", Group: r.Method}, func(row Interval) string { return render.P(row.PAdjusted) })
+		add(render.Column{Name: "p (" + string(r.Adjust) + ")", Group: r.Method}, func(row Interval) string { return showP(row, row.PAdjusted) })
 	}
 	if slices.ContainsFunc(r.Intervals, func(row Interval) bool { return row.MonteCarloSE > 0 }) {
 		add(render.Column{Name: "MC error", Group: r.Method}, func(row Interval) string { return row.show(row.MonteCarloSE) })

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/postsel-go/postsel/internal/model/means"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/pkg/postsel"
 )
@@ -41,6 +42,7 @@ type forestSeries struct {
 //
 // A symbol is at the adjusted estimate, where the method has one. Coefficients that
 // are the logarithms of odds or rate ratios are drawn as those ratios, on a log scale.
+// Marginal means have an axis that need not hold zero, and no test.
 func Forest(results ...*postsel.Result) *Figure {
 	if len(results) == 0 {
 		return failed("a forest plot needs at least one result of Analysis.Run")
@@ -74,31 +76,35 @@ func Forest(results ...*postsel.Result) *Figure {
 	}
 	f.panelHeight = vg.Length(12*len(all) + 4)
 	var axes []*axis
-	scales, ratio := sharedScales(results, terms), ratioOf(results)
+	scales, ratio, roles := sharedScales(results, terms), ratioOf(results), rolesOf(results)
+	if ratio != "" {
+		backTransformMeans(all, roles)
+	}
 	for _, term := range terms {
 		p := f.newPanel("", "")
-		p.name, p.x.aligned, p.x.ratios = term, true, ratio != ""
-		p.x.fix(forestSpan(scales[term], all))
-		axes = append(axes, &p.x)
+		tested := !roles[term].IsMean()
+		p.name, p.x.aligned, p.x.ratios = term, tested, tested && ratio != ""
+		p.x.fix(forestSpan(scales[term], all, tested))
+		if tested {
+			axes = append(axes, &p.x)
+		}
 	}
 	alignZeros(axes)
 	cut := false
 	for _, p := range f.panels {
-		cut = p.forestTerm(all) || cut
+		cut = p.forestTerm(all, !roles[p.name].IsMean()) || cut
 	}
-	first := f.panels[0]
 	if slices.ContainsFunc(all, func(s forestSeries) bool { return s.adjusted }) {
 		f.note("† Adjusted for the number of targets. The intervals are not.")
 	}
-	heading, label, null := "estimate", "Estimate and interval", "zero"
+	f.labelForest(roles, ratio)
+	note := "An open symbol marks an interval that covers zero."
 	if ratio != "" {
-		heading, label, null = ratio, strings.ToUpper(ratio[:1])+ratio[1:]+" and interval, log scale", "one"
+		note = "An open symbol marks an interval that covers one."
 	}
-	first.remarks = append(first.remarks, remark{math.Inf(1), []string{heading, "lower", "upper", "p"}, smallText})
-	f.panels[len(terms)-1].x.label = label
-	note := "An open symbol marks an interval that covers " + null + "."
 	switch {
 	case len(scales[terms[0]]) == len(terms):
+	case !slices.ContainsFunc(terms, func(term string) bool { return roles[term].Of == "" }):
 	case slices.ContainsFunc(terms, func(term string) bool { return len(scales[term]) > 1 }):
 		note = termScales + note
 	default:
@@ -124,6 +130,38 @@ func Forest(results ...*postsel.Result) *Figure {
 		f.caveats(r.Warnings())
 	}
 	return f
+}
+
+// labelForest gives each run of panels that show one quantity a heading and an axis label.
+func (f *Figure) labelForest(roles map[string]means.Role, ratio string) {
+	quantity := func(i int) string {
+		if i < 0 || i == len(f.panels) {
+			return ""
+		}
+		switch role := roles[f.panels[i].name]; {
+		case !role.IsMean():
+			return cmp.Or(ratio, "estimate")
+		case ratio != "":
+			return role.Scale.Mean
+		}
+		return "mean"
+	}
+	for i, p := range f.panels {
+		name := quantity(i)
+		if name != quantity(i-1) {
+			headings := []string{name, "lower", "upper"}
+			if !roles[p.name].IsMean() {
+				headings = append(headings, "p")
+			}
+			p.remarks = append(p.remarks, remark{math.Inf(1), headings, smallText})
+		}
+		if name != quantity(i+1) {
+			p.x.label = strings.ToUpper(name[:1]) + name[1:] + " and interval"
+			if p.x.ratios {
+				p.x.label += ", log scale"
+			}
+		}
+	}
 }
 
 // appendNew adds a text that is neither empty nor in the list.
@@ -197,11 +235,14 @@ func (s forestSeries) find(term string) (postsel.Interval, bool) {
 }
 
 // forestTerm draws the term that the panel names, and reports whether a limit is beyond its axis.
-func (p *panel) forestTerm(all []forestSeries) (cut bool) {
+// A term that is tested has a line at zero, and p-values.
+func (p *panel) forestTerm(all []forestSeries, tested bool) (cut bool) {
 	term := p.name
 	p.y.hidden = true
 	p.y.fix(0.3-float64(len(all)), 0.5)
-	p.vline(0, pen{color: ink, width: 0.9})
+	if tested {
+		p.vline(0, pen{color: ink, width: 0.9})
+	}
 	for i, s := range all {
 		y, style := -float64(i), smallText
 		row, ok := s.find(term)
@@ -214,7 +255,7 @@ func (p *panel) forestTerm(all []forestSeries) (cut bool) {
 			continue
 		}
 		with := s.pen
-		with.open = row.Lower <= 0 && row.Upper >= 0
+		with.open = tested && row.Lower <= 0 && row.Upper >= 0
 		p.interval(row.Lower, y, row.Upper, y, with)
 		if math.Abs(centre(row)-row.Estimate) > 0.02*(p.x.max-p.x.min) {
 			p.line([]float64{row.Estimate, row.Estimate}, []float64{y - 0.3, y + 0.3}, pen{color: grey, width: 1})
@@ -230,7 +271,11 @@ func (p *panel) forestTerm(all []forestSeries) (cut bool) {
 		if p.x.ratios {
 			show = func(x, se float64) string { return withMinus(strings.Replace(render.Ratio(x, se), "Inf", "∞", 1)) }
 		}
-		p.remarks = append(p.remarks, remark{y, []string{show(centre(row), row.SE), show(row.Lower, row.SE), show(row.Upper, row.SE), pValue}, style})
+		cells := []string{show(centre(row), row.SE), show(row.Lower, row.SE), show(row.Upper, row.SE)}
+		if tested {
+			cells = append(cells, pValue)
+		}
+		p.remarks = append(p.remarks, remark{y, cells, style})
 	}
 	return cut
 }

@@ -9,9 +9,13 @@ import (
 )
 
 // sharedScales maps each target to those that have its unit, and so its scale:
-// the coefficients of one term that differ only in the levels of factors.
+// the coefficients of one term that differ only in the levels of factors, the
+// marginal means of one request, or their contrasts.
 func sharedScales(results []*postsel.Result, targets []string) map[string][]string {
-	type unit struct{ term, target string }
+	type unit struct {
+		term, target string
+		contrast     bool
+	}
 	units := map[string]unit{}
 	for _, r := range results {
 		if model := (*linear.Model)(r.Fit.Model()); model.Valid() {
@@ -22,6 +26,9 @@ func sharedScales(results []*postsel.Result, targets []string) map[string][]stri
 				}
 			}
 		}
+	}
+	for name, role := range rolesOf(results) {
+		units[name] = unit{term: role.Of, contrast: role.Contrast}
 	}
 	members := map[unit][]string{}
 	for _, target := range targets {
@@ -65,9 +72,12 @@ func ratioOf(results []*postsel.Result) string {
 	return of(results[0])
 }
 
-// forestSpan returns the range that holds zero and what matters of some terms' intervals.
-func forestSpan(terms []string, all []forestSeries) (from, to float64) {
-	var a axis
+// forestSpan returns the range that holds what matters of some terms' intervals.
+func forestSpan(terms []string, all []forestSeries, withZero bool) (from, to float64) {
+	a := axis{min: math.Inf(1), max: math.Inf(-1)}
+	if withZero {
+		a.include(0)
+	}
 	for _, s := range all {
 		for _, row := range s.rows {
 			if !slices.Contains(terms, row.Term) {
@@ -81,7 +91,7 @@ func forestSpan(terms []string, all []forestSeries) (from, to float64) {
 			a.include(row.Estimate, max(from, min(to, row.Lower)), max(from, min(to, row.Upper)))
 		}
 	}
-	if a.min == a.max {
+	if a.min == 0 && a.max == 0 {
 		return -1, 1
 	}
 	return a.limits()

@@ -11,7 +11,11 @@ type Role struct {
 	// Of names the request, as in "means of arm by sex". It is the same for its means and its contrasts.
 	Of              string
 	Contrast, Slope bool
+	Scale           Scale
 }
+
+// IsMean reports whether the interval is a mean itself, for which zero is no value of interest.
+func (r Role) IsMean() bool { return r.Of != "" && !r.Contrast && !r.Slope }
 
 // Encoded holds the fields that marginal means add to the JSON of a fit or a result.
 type Encoded struct {
