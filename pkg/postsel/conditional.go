@@ -60,12 +60,14 @@ func describePivot(w *prose.Writer, r *Result, plugIn bool) {
 		describeApproximatePivot(w, r, plugIn)
 		return
 	}
+	model := r.analysis.model()
 	if plugIn {
-		w.Say("Estimates come from the selected model's REML fit, and the intervals treat its variances as known.")
+		w.Say("Estimates come from the selected model's REML fit, and the intervals treat its variances as known%s.",
+			when(model.Design().KenwardRoger, ", with Kenward–Roger standard errors"))
 		return
 	}
 	w.Say("Estimates come from the selected model's REML fit. The intervals allow for its estimated variances by a truncated t distribution%s, "+
-		"with Satterthwaite's degrees of freedom. Adjusted estimates are median-unbiased given the selection.", w.Cite(prose.Fithian))
+		"with %s. Adjusted estimates are median-unbiased given the selection.", w.Cite(prose.Fithian), w.DF(model))
 }
 
 // pivotPhrase says the same under a table.

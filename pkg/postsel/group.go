@@ -115,9 +115,14 @@ func (d *draft) measureGroups(ctx context.Context) error {
 			d.note(noInterval.New("%s has no test, because the rest of the model absorbs it. A term that is constant within groups needs the marginal view.", g.name))
 			continue
 		}
-		test := d.fit.Test(g.term)
+		tested := d.testedFit()
+		test := tested.Test(g.term)
 		if test.Err != nil {
 			return test.Err
+		}
+		if tested.KenwardRoger() && s.Value > 0 {
+			// Their degrees of freedom go with their rescaled F, which grows along the same ray.
+			s.Rescale(math.Sqrt(test.F*test.DF1) / s.Value)
 		}
 		if d.fit.Model().WaldTests() {
 			g.leastKnown = d.fit.LeastKnown(g.term)

@@ -31,6 +31,15 @@ func (d *draft) df(estimated float64) float64 {
 	return estimated
 }
 
+// testedFit returns the fit whose tests give the degrees of freedom. Kenward and Roger's belong
+// to the fit's own estimates and variances, so an option that replaces those takes Satterthwaite's.
+func (d *draft) testedFit() *linear.Fit {
+	if d.traits.options.plain() {
+		return d.fit
+	}
+	return d.fit.Unadjusted()
+}
+
 // measure estimates a target as if the model had been fixed in advance. If the
 // options or the target call for a test vector of its own, it sets the target's step.
 func (d *draft) measure(ctx context.Context, s *scalar) (linear.Wald, error) {
@@ -58,7 +67,7 @@ func (d *draft) measure(ctx context.Context, s *scalar) (linear.Wald, error) {
 	case s.prediction != nil:
 		k = d.fit.EffectsFunctional(s.prediction.fixed, s.prediction.loadings)
 	case !given || !c.Classical && !c.Unshrunk:
-		df = d.fit.Wald(s.k).DF
+		df = d.testedFit().Wald(s.k).DF
 	}
 	made := builder.Scalar(k)
 	if !(made.SE > 0) {

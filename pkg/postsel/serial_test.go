@@ -66,6 +66,14 @@ func TestWithNothingSelectedAwaySerialIntervalsAreTheFits(t *testing.T) {
 	expectText(t, result.Paragraph().Text, "first-order autoregressive in Time")
 }
 
+func TestATermsTestFollowsTheSerialCovariance(t *testing.T) {
+	_, model := ovaries(t, "follicles ~ poly(Time, 2) + (1 | Mare)")
+	want := must(model.Fit(t.Context()))(t).Tests()[0]
+	got := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Keep: model.Terms()}, Targets: []postsel.Target{postsel.Group{Term: want.Term}}}).Tests[0]
+	near(t, "F", got.Chi*got.Chi/2, want.F, 1e-6*want.F)
+	near(t, "p", got.P, want.P, 0.01*want.P)
+}
+
 func TestASplitKeepsSeriesWhole(t *testing.T) {
 	_, model := ovaries(t, "follicles ~ Time")
 	result := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Keep: []string{"Time"}}, Method: postsel.Split{}})

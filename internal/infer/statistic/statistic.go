@@ -81,6 +81,13 @@ type Statistic struct {
 	Vector []float64
 }
 
+// Rescale multiplies a χ statistic by a factor. Its step still adds one to it.
+func (s *Statistic) Rescale(factor float64) {
+	s.Value *= factor
+	floats.Scale(1/factor, s.Step)
+	floats.Scale(factor, s.Vector)
+}
+
 // weigh returns the test vector v = Wx, and W⁻¹v is x itself.
 func (b *Builder) weigh(x []float64) []float64 { return slices.Clone(b.system.Errors().Precision(x)) }
 
