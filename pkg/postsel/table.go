@@ -22,7 +22,7 @@ func (r *Result) page() render.Page {
 		page.Lines = append(page.Lines, fmt.Sprintf("Seed: %d", *r.seed))
 	}
 	if len(r.Intervals) > 0 {
-		page.Tables = append(append(page.Tables, r.table()), r.responseTables()...)
+		page.Tables = slices.Concat([]render.Table{r.table()}, r.ratioTables(), r.responseTables())
 	}
 	if len(r.Tests) > 0 {
 		page.Tables = append(page.Tables, r.testTable())

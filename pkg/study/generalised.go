@@ -114,7 +114,7 @@ func (d outcomeDesign) repeat(ctx context.Context, t *Trial) error {
 		name   string
 		method postsel.Method
 	}{
-		{"naive", postsel.Naive{}}, {"conditional", postsel.Conditional{}},
+		{"naive", postsel.Naive{}}, {"conditional", postsel.Conditional{}}, {"plug-in", postsel.Conditional{PlugIn: true}},
 		{"carve", postsel.Carve{Seed: t.Seed}}, {"split", postsel.Split{Seed: t.Seed}},
 	} {
 		a := postsel.Analysis{Model: (*lmm.Model)(approximation), Rule: rule, Method: m.method, Workers: 1}

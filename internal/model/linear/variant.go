@@ -145,6 +145,9 @@ func (m *Model) places(b *basis) []int {
 // Spread takes a number for each row of a variant of m, and returns one for each
 // of m's rows, which is zero where the variant has none.
 func (m *Model) Spread(variant *Model, values []float64) []float64 {
+	if m.Approximation() { // its pseudo-rows are not the design's, and it has no variant on others
+		return slices.Clone(values)
+	}
 	out := make([]float64, m.Len())
 	for i, at := range m.places(variant.basis) {
 		out[at] = values[i]
