@@ -6,7 +6,7 @@
 #   site       those of notebooks, JupyterLite, Node and the packages of web/
 #   lint       those of site, ruff and mypy
 #   race       the C compiler that Go's race detector needs
-#   bench      those of site, Chromium, and R with its packages
+#   bench      those of site, Chromium, R with its packages, and svy-sae
 #   classic    Debian's Notebook, for a computer on which JupyterLab cannot be set up
 #
 # Python's packages go to .venv, as requirements-*.txt list them. The rest come
@@ -120,6 +120,7 @@ for job; do
 	bench)
 		for_site
 		from_debian bench
+		from_pypi bench || say "the comparison with svy-sae will be skipped"
 		;;
 	race | classic) from_debian "$job" ;;
 	*)

@@ -7,8 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/postsel-go/postsel/internal/model/indicator"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/lmm"
@@ -83,11 +86,32 @@ func (r *recipe) startResult(done steps, observed *fitted) *Result {
 	result.setSelection(done.rule, done.chosen)
 	result.note(done.notes...)
 	result.note(r.fitNotes(observed.predictor)...)
+	result.note(r.skewNotes(done.fit)...)
 	if !r.byUnit && !r.linearMean() && slices.ContainsFunc(r.x, r.varies) {
 		result.note(pooledSpread.New("Without a census, the covariates are taken to vary within every area as they do in the pooled sample."))
 	}
 	result.basis = result.predictorName() + ", without their errors."
 	return result
+}
+
+// skewNotes warns if the estimates rest on normal errors that the residuals
+// contradict: their skewness is beyond 0.5, and beyond three standard errors.
+func (r *recipe) skewNotes(fit *linear.Fit) []note.Note {
+	if r.binary() || r.linearMean() || r.design.Known {
+		return nil
+	}
+	skewness := stat.Skew(fit.ScaledResiduals(), nil)
+	if !(math.Abs(skewness) > max(0.5, 3*math.Sqrt(6/float64(len(r.y))))) {
+		return nil
+	}
+	n := errorsSkewed.New("The residuals have a skewness of %.1f, but the %s is computed for normal errors, and may be far off.", skewness, r.Indicator.noun())
+	switch {
+	case r.LogShift || skewness < 0 && r.scale.Form == indicator.Identity:
+		return []note.Note{n.Suggest("Look for outliers. For a rate, a 0/1 response needs no normal errors.")}
+	case r.scale.Form == indicator.Log:
+		return []note.Note{n.Advise("Leave the logarithm out of the formula, and set LogShift.", "Leave the logarithm out of the formula, and give --log-shift.")}
+	}
+	return []note.Note{n.Advise("Try the transform LogShift.", "Try the transform --log-shift.")}
 }
 
 // resample fits the bootstrap's draws, and says so in the result.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -43,7 +44,9 @@ func (s *survey) newResult(fit *linear.Fit) *Result {
 		Label: cmp.Or(s.model.Label(), s.Population.Label(), s.Census.Label()),
 		Areas: make([]Area, len(s.areas)), analysis: s.Analysis, binary: s.binary(),
 	}
-	r.note(s.model.Notes()...)
+	for _, n := range s.model.Notes() {
+		r.note(s.readvise(n))
+	}
 	r.note(s.notes...)
 	for i, a := range s.areas {
 		r.Areas[i].Name, r.Areas[i].N = a.name, len(a.rows)
@@ -84,6 +87,17 @@ var errOtherModel = errors.New("the rule must choose among the model's fixed ter
 // ownKinds are the notes of postsel that this package words for itself, or that concern its p-values.
 var ownKinds = []string{"singular-fit", "refitted-by-reml", "smallest-p", "nothing-selected"}
 
+// readvise replaces advice that a small-area analysis cannot follow: to carve, or to name a family.
+func (s *survey) readvise(n note.Note) note.Note {
+	switch n.Kind {
+	case "close-call":
+		return n.Suggest("The bootstrap gives shorter ones; choose the method before you see the results.")
+	case "two-valued-response":
+		return n.Suggest(fmt.Sprintf("Zeros and ones get the logistic model, so write the response as I(%s == %s).", s.response, plain(slices.Max(s.y))))
+	}
+	return n
+}
+
 // infer has postsel select a model and apply a method to the targets, which are
 // stated once the selected model's draft exists.
 func (s *survey) infer(ctx context.Context, method postsel.Method, targets func(*draft) []predict.Parameter) (d *draft, _ []postsel.Interval, _ error) {
@@ -104,11 +118,8 @@ func (s *survey) infer(ctx context.Context, method postsel.Method, targets func(
 	}
 	d.setSelection(s.Rule, result.Selection)
 	for _, n := range result.Warnings() {
-		if n.Kind == "close-call" { // its advice is to carve, which this package does not
-			n = n.Suggest("The bootstrap gives shorter ones; choose the method before you see the results.")
-		}
 		if !slices.Contains(ownKinds, n.Kind) {
-			d.note(n)
+			d.note(s.readvise(n))
 		}
 	}
 	return d, result.Intervals, nil

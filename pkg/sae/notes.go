@@ -78,6 +78,11 @@ var (
 		Meaning: "No transform of the chosen kind makes the residuals symmetric, or the best one is at the end of its range.",
 		Remedy:  "Look at the residuals, and try the other kind. A poverty rate relies on normal errors.",
 	})
+	errorsSkewed = note.Declare(note.Kind{
+		Name: "errors-skewed", Validity: true,
+		Meaning: "The residuals are skewed, and an indicator such as a poverty rate is computed as if they were normal.",
+		Remedy:  "Set `LogShift` (`--log-shift`), or model a 0/1 column for being poor.",
+	})
 	transformNeedless = note.Declare(note.Kind{
 		Name:    "transform-needless",
 		Meaning: "The residuals are not skewed to the right, so the log-shift changes next to nothing.",
@@ -120,7 +125,7 @@ var (
 	})
 	drawsFailed = note.Declare(note.Kind{
 		Name: "draws-failed", Validity: true,
-		Meaning: "The model could not be fitted in some bootstrap draws, which are left out.",
+		Meaning: "The model could not be fitted in some bootstrap draws, and others took their place.",
 		Remedy:  "Merge rare levels, or use fewer terms.",
 	})
 	cscaicFavoursSmall = note.Declare(note.Kind{

@@ -273,3 +273,55 @@ func TestBadCensusesAndRecipes(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestARateFromSkewedResidualsGetsANote(t *testing.T) {
+	sample, census := incomeSurvey(1)
+	for _, c := range []struct {
+		response  string
+		indicator Indicator
+		logShift  bool
+		skewed    bool
+	}{
+		{"income", Headcount, false, true}, {"income", Gini, false, true},
+		{"income", Headcount, true, false}, {"log(income + 2)", Headcount, false, false}, {"income", Mean, false, false}, {"poor", Mean, false, false},
+	} {
+		got := run(t, Analysis{Model: incomeModel(sample, c.response), Census: census, Indicator: c.indicator, LogShift: c.logShift, Method: EstimatesOnly{}})
+		if hasKind(got, "errors-skewed") != c.skewed {
+			t.Errorf("%+v has the notes %q", c, got.Notes)
+		}
+	}
+}
+
+// The level with one event has none in about a third of the draws.
+func TestDrawsThatCannotBeFittedAreReplaced(t *testing.T) {
+	sample, _ := incomeSurvey(1)
+	event := slices.Index(numbers(sample, "poor"), 1)
+	sample = must(sample.Derive("rare", func(r frame.Row) float64 {
+		if r.Index() == event || r.Float("poor") == 0 && r.Index()%15 == 0 {
+			return 1
+		}
+		return 0
+	}))
+	a := Analysis{Model: must(lmm.New(sample, "poor ~ rare + (1 | area)", lmm.Options{})), Weights: "weight", Simultaneous: true, Method: Bootstrap{Draws: 40}, Workers: 1}
+	got := run(t, a)
+	if a.Workers = 3; !hasKind(got, "draws-failed") || run(t, a).String() != got.String() {
+		t.Error(got)
+	}
+	r := must(newSurvey(t.Context(), a)).newRecipe()
+	sim, _, err := r.newSimulation(t.Context(), must(r.follow(t.Context(), r.model, onScale)), false, 0)
+	if draws, _, err := must(sim, err).refitAll(t.Context(), 40, nil); len(draws) != 40 || draws[39].draw < 45 {
+		t.Errorf("%d draws: %v", len(draws), err)
+	}
+}
+
+func TestOnesAndTwosAreToldHowToGetTheLogisticModel(t *testing.T) {
+	sample, census := incomeSurvey(1)
+	sample = must(sample.Derive("coded", func(r frame.Row) float64 { return 1 + r.Float("poor") }))
+	got := run(t, Analysis{Model: incomeModel(sample, "coded"), Census: census, Rule: selection.Backward{}, Method: Naive{}})
+	if !hasNote(got.Notes, "I(coded == 2)") || hasNote(got.Notes, "Family") {
+		t.Error(got.Notes)
+	}
+	want := run(t, Analysis{Model: incomeModel(sample, "poor"), Census: census, Method: EstimatesOnly{}})
+	got = run(t, Analysis{Model: incomeModel(sample, "I(coded == 2)"), Census: census, Method: EstimatesOnly{}})
+	allNear(t, "the share", got, estimateOf, each(want.Areas, estimateOf), 1e-10)
+}

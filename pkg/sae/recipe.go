@@ -217,29 +217,33 @@ func (sim *simulation) refit(ctx context.Context, draw int, given *linear.Model)
 	return f, err
 }
 
-// refitAll returns the draws that could be fitted, which must be nine in ten. A
-// sample of zeros and ones can fail by chance, when a rare level has only zeros.
+// refitAll returns count draws that could be fitted, as the data could. A sample of zeros
+// and ones can fail by chance, when a rare level has only zeros, and another is drawn in its place.
 func (sim *simulation) refitAll(ctx context.Context, count int, given *linear.Model) (draws []fitted, notes []note.Note, err error) {
-	all, failures := make([]fitted, count), make([]error, count)
-	err = parallel.For(ctx, "Bootstrap", count, sim.Workers, func(ctx context.Context, draw int) error {
-		all[draw], failures[draw] = sim.refit(ctx, draw, given)
-		return nil
-	})
-	if err != nil {
-		return nil, nil, err
-	}
 	var first error
-	for draw, failure := range failures {
-		if failure == nil {
-			draws = append(draws, all[draw])
-		} else if first == nil {
-			first = fmt.Errorf("in draw %d, %w", draw+1, failure)
+	tried, failed := 0, 0
+	for len(draws) < count {
+		all, failures := make([]fitted, count-len(draws)), make([]error, count-len(draws))
+		err = parallel.For(ctx, "Bootstrap", len(all), sim.Workers, func(ctx context.Context, k int) error {
+			all[k], failures[k] = sim.refit(ctx, tried+k, given)
+			return nil
+		})
+		if err != nil {
+			return nil, nil, err
+		}
+		for k, failure := range failures {
+			if failure == nil {
+				draws = append(draws, all[k])
+			} else if failed++; first == nil {
+				first = fmt.Errorf("in draw %d, %w", tried+k+1, failure)
+			}
+		}
+		if tried += len(all); failed > count {
+			return nil, nil, fmt.Errorf("%d of %d bootstrap draws failed: %w", failed, tried, first)
 		}
 	}
-	if failed := count - len(draws); failed > count/10 {
-		return nil, nil, fmt.Errorf("%d of the %d bootstrap draws failed: %w", failed, count, first)
-	} else if failed > 0 {
-		notes = append(notes, drawsFailed.New("The model could not be fitted in %d of the %d bootstrap draws, which are left out.", failed, count).
+	if failed > 0 {
+		notes = append(notes, drawsFailed.New("The model could not be fitted in %d of %d bootstrap draws, so the errors are those of the samples in which it can.", failed, tried).
 			Suggest(fmt.Sprintf("For instance, %v.", first)))
 	}
 	return draws, notes, nil

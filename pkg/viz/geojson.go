@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
@@ -36,7 +37,8 @@ func readGeoJSON(text []byte) ([]geoShape, error) {
 		}
 	}
 	if err := json.Unmarshal(bytes.TrimPrefix(text, []byte("\ufeff")), &file); err != nil {
-		return nil, fmt.Errorf("the outlines are not GeoJSON (%w); give the file's content, as os.ReadFile returns it", err)
+		return nil, fmt.Errorf("the outlines are not GeoJSON (%w); %s", err,
+			note.Words("give the file's content, as os.ReadFile returns it", "give --map a GeoJSON file, as QGIS or ogr2ogr makes from a shapefile"))
 	}
 	if file.Type != "FeatureCollection" {
 		return nil, fmt.Errorf("the outlines are of type %q; convert them to a GeoJSON FeatureCollection", file.Type)

@@ -27,6 +27,9 @@ import (
 //go:embed census.R
 var censusScript string
 
+//go:embed census.py
+var svyScript string
+
 const povertyLine = 12
 
 // censusDesign has 500 areas, a survey of 20,000 households, and six covariates that matter among ten.
@@ -60,6 +63,9 @@ func (b *bench) census() error {
 	}
 	theirs, err := b.povertyInR(survey, census, means)
 	if err != nil {
+		return err
+	}
+	if err := b.povertyInSvy(survey, census, whole, means); err != nil {
 		return err
 	}
 	if err := writeHouseholds(censusDesign(500), survey, census); err != nil {
@@ -118,6 +124,30 @@ func (b *bench) povertyInR(survey, census string, ours [2]float64) (time.Duratio
 		return 0, fmt.Errorf("the mean rate and gap are %v here, and %g and %g in R", ours, rate, gap)
 	}
 	return time.Duration(seconds * float64(time.Second)), nil
+}
+
+// povertyInSvy adds the row for PyPI's svy-sae, whose estimates come from simulated censuses, and so agree only roughly.
+func (b *bench) povertyInSvy(survey, census string, took time.Duration, ours [2]float64) error {
+	const job, target = "headcount and gap of 2.5 million households, beside svy-sae", "5 ×"
+	if exec.CommandContext(b.ctx, "python3", "-c", "import svy_sae").Run() != nil {
+		b.add(job, took, 0, "not run: python3 lacks svy-sae, which needs Python 3.12", target)
+		return nil
+	}
+	cmd := exec.CommandContext(b.ctx, "python3", "-c", svyScript, survey, census, fmt.Sprint(povertyLine))
+	cmd.Stderr = os.Stderr
+	out, err := cmd.Output()
+	if err != nil {
+		return fmt.Errorf("svy-sae: %w", err)
+	}
+	var seconds, rate, gap float64
+	if _, err := fmt.Sscan(string(out), &seconds, &rate, &gap); err != nil {
+		return fmt.Errorf("svy-sae printed %q: %w", out, err)
+	}
+	if !(math.Abs(rate/ours[0]-1)+math.Abs(gap/ours[1]-1) < 0.01) {
+		return fmt.Errorf("the mean rate and gap are %v here, and %g and %g in svy-sae", ours, rate, gap)
+	}
+	b.add(job, took, 0, fmt.Sprintf("%.1f × svy-sae's %.3g s", seconds/took.Seconds(), seconds), target)
+	return nil
 }
 
 func writeHouseholds(d households.Design, surveyFile, censusFile string) error {
