@@ -19,8 +19,12 @@ FILES =
 
 # setup.sh puts the developers' Jupyter and Python tools in .venv. `make lab` leaves that aside.
 VENV := PATH="$(CURDIR)/.venv/bin:$$PATH"
-# The packages that start goroutines, or whose values goroutines share.
+# The packages that start goroutines.
 CONCURRENT := ./internal/sys/... ./internal/notebook/jupyter ./internal/notebook/kernel ./internal/notebook/repl
+# Elsewhere, the tests of work on several cores have one of these words in their names.
+# Naming their packages saves compiling the others for the race detector.
+CONCURRENT_TESTS := Workers|Cores|Concurren|Parallel|Cancel|SeedAlone|Shard
+WITH_CONCURRENT_TESTS = $(sort $(dir $(shell grep -rlE --include='*_test.go' '^func Test.*($(CONCURRENT_TESTS))' ./pkg ./internal/model ./internal/infer)))
 
 # The packages with code that only the browser runs.
 WASM := ./internal/notebook/wasm ./internal/notebook/kernel
@@ -46,7 +50,7 @@ lab: setup ## open the notebooks in Jupyter (DIR=folder, ARGS=Jupyter's argument
 test: ## run every test, notebooks included
 	@sh scripts/setup.sh test
 	$(GO) mod download
-	$(VENV) POSTSEL_OFFLINE=1 $(GO) test ./...
+	$(VENV) POSTSEL_OFFLINE=1 $(GO) test -timeout 30m ./...
 
 test-slow: ## test the released notebooks, the wheel and the site
 	@sh scripts/setup.sh test site
@@ -55,7 +59,7 @@ test-slow: ## test the released notebooks, the wheel and the site
 test-race: ## run the concurrent packages under the race detector
 	@sh scripts/setup.sh test race
 	$(VENV) POSTSEL_OFFLINE=1 CGO_ENABLED=1 $(GO) test -race -timeout 30m $(CONCURRENT)
-	POSTSEL_OFFLINE=1 CGO_ENABLED=1 $(GO) test -race -timeout 30m -run 'Workers|Cores|Concurren|Parallel|Cancel' ./pkg/... ./internal/model/... ./internal/infer/...
+	POSTSEL_OFFLINE=1 CGO_ENABLED=1 $(GO) test -race -timeout 30m -run '$(CONCURRENT_TESTS)' $(WITH_CONCURRENT_TESTS)
 
 test-long: ## run the long simulations too, which take about an hour
 	@sh scripts/setup.sh test

@@ -11,7 +11,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 )
 
-const liveCell = `import ("fmt"; "github.com/postsel-go/postsel/pkg/nb")
+const everyControl = `import ("fmt"; "github.com/postsel-go/postsel/pkg/nb")
 nb.Live(func(c *nb.Controls) {
     level, n := c.Slider("Level", 0.5, 0.99, 0.01, 0.95), c.IntSlider("Schools", 4, 30, 6)
     fmt.Println(level, n, c.Choice("Rule", "backward", "cAIC"), c.Checkbox("Keep", false), c.Button("Again"))
@@ -20,7 +20,7 @@ nb.Live(func(c *nb.Controls) {
 func TestLiveControlsRedrawInJupyterLab(t *testing.T) {
 	t.Parallel()
 	p := openNotebook(t, "quickstart")
-	p.run(liveCell)
+	p.run(everyControl)
 	shows := func(text string) {
 		t.Helper()
 		p.waitFor(`[...document.querySelectorAll(".widget-output")].at(-1)?.textContent.trim() == "`+text+`"`, time.Minute)
