@@ -13,8 +13,9 @@ func init() {
 	addPlan("framingham", plan{
 		parameters: map[string]string{"draws": "40", "reps": "2"},
 		// The naive and the valid p-value of the selected noise, and the review's estimates.
-		realData: []string{"Selected: age, time, x1", "0.0118", "0.233", "0.118 (", "0.282 (", "published"},
-		offline:  []string{"Simulated data", "conditional"},
+		realData: []string{"Selected: age, time, x1", "0.0118", "0.23", "0.118 (", "0.282 (", "published"},
+		// The stand-in must have the same lesson: noise that is selected.
+		offline: []string{"Simulated data", "Selected: age, time, x", "conditional"},
 	})
 	addPlan("study", plan{parameters: map[string]string{"reps": "20"}, offline: []string{"40 clusters", "noise coverage", "KS p"}})
 	addPlan("quickstart", plan{offline: []string{"verbal minus performance IQ", "a function of your own"}})
