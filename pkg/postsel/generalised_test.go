@@ -165,6 +165,7 @@ func TestRatiosAreShownForWhatIsADifference(t *testing.T) {
 	result := run(t, postsel.Analysis{Model: immunisation(t, ""), Targets: []postsel.Target{postsel.Coefficient("(Intercept)"), postsel.Coefficient("kid2pY"), odds}})
 	row := must(result.Interval("kid2pY"))(t)
 	_, ratios, _ := strings.Cut(result.String(), "As odds ratios")
+	ratios, _, _ = strings.Cut(ratios, "Note:")
 	for _, x := range []float64{row.Estimate, row.Lower, row.Upper} {
 		if want := fmt.Sprintf("%.2f", math.Exp(x)); !strings.Contains(ratios, want) {
 			t.Errorf("the ratios lack %s:\n%s", want, result)

@@ -45,7 +45,8 @@ func generalised() Study {
 		"There are seven independent standard normal covariates. Four vary within clusters, with the coefficients 0.5, 0.2, 0 and 0, and three are " +
 			"constant within them, with 0.4, 0 and 0. The random intercept has the standard deviation 1 for binary responses, and 0.5 for counts. " +
 			"Fits use seven quadrature points, except where the setting says laplace. The rule is backward elimination at 0.15.",
-		"Coverage is of the coefficient in the selected model, given that it was selected: the projection of the true coefficients, or after splitting the true one.",
+		"Coverage is of the coefficient in the selected model, given that it was selected: the projection of the true coefficients, or after splitting the true one. " +
+			"Full-model coverage is always of the true one, which no method aims at if a signal is dropped.",
 		"One repetition in five also runs the elimination by refits, with Wald tests and with likelihood-ratio tests.",
 	}}
 	for _, setting := range []struct {
@@ -139,6 +140,7 @@ func (d outcomeDesign) repeat(ctx context.Context, t *Trial) error {
 				truth[j] = generalisedBeta[j]
 			}
 			t.For(m.name, kind).Interval(row.Lower, row.Upper, truth[j])
+			t.For(m.name, kind).Rate("full-model coverage", row.Lower <= generalisedBeta[j] && generalisedBeta[j] <= row.Upper)
 		}
 		if m.name == "naive" && t.Rep%refitEvery == 0 {
 			compareWithRefits(ctx, t.For("choice", ""), model, result.Selected)
