@@ -128,9 +128,14 @@ func (c Column) take(rows []int) Column {
 		c.factor = &factor{levels: c.factor.levels, codes: codes, doubt: c.factor.doubt}
 		return c
 	}
-	numbers := make([]float64, len(rows))
+	// Float would copy the Column for each row, which keeps scattered reads from overlapping.
+	numbers, from := make([]float64, len(rows)), c.numbers
 	for k, i := range rows {
-		numbers[k] = c.Float(i)
+		if uint(i) < uint(len(from)) {
+			numbers[k] = from[i]
+		} else {
+			numbers[k] = math.NaN()
+		}
 	}
 	c.numbers, c.origin = numbers, c.origin.take(rows)
 	return c
