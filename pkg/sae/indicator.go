@@ -79,6 +79,21 @@ func (s *survey) readResponse() error {
 	case lined && !s.measure.NeedsLine():
 		s.note(unusedOption.New("The line has no effect on the %s.", s.Indicator.noun()))
 	}
+	return s.checkOwnScale(response)
+}
+
+// checkOwnScale refuses an indicator that would be taken on a transform that is
+// not undone: 60% of the median of √y is not the root of 60% of the median. A
+// headcount at a given value is the same on every increasing scale.
+func (s *survey) checkOwnScale(response *formula.Expr) error {
+	transformed := response.Kind == formula.Call && slices.Contains([]string{"log", "log2", "log10", "sqrt", "asinh", "scale"}, response.Text)
+	switch kind := s.measure.Kind; {
+	case !transformed || s.scale.Form != indicator.Identity:
+	case kind == indicator.Mean || kind == indicator.Median || kind == indicator.Headcount && s.Line != 0:
+	default:
+		return fmt.Errorf("the %s would be that of %s, which is not carried back to the scale of %s; write log(%[3]s), or %[3]s with %s",
+			s.Indicator.noun(), response, response.Args[0], note.Words("LogShift or BoxCox", "--log-shift or --box-cox"))
+	}
 	return nil
 }
 

@@ -103,7 +103,7 @@ func listAbsent(absent []string, known []area) (list string, misspelt bool) {
 	return suggest.List(append(alike, others...)), alike != nil
 }
 
-// readRegions puts each area in its larger region.
+// readRegions puts each area in its larger region, which one of its rows is enough to give.
 func (s *survey) readRegions() error {
 	if s.Regions == "" {
 		return nil
@@ -120,21 +120,24 @@ func (s *survey) readRegions() error {
 	for row, i := range places {
 		switch {
 		case i < 0:
-		case codes[row] < 0:
-			return fmt.Errorf("%s is missing in row %d of %s; give every area a region", column.Name(), row+1, what)
-		case first[i] == 0:
+		case first[i] == 0 || codes[first[i]-1] < 0:
 			first[i] = row + 1
-		case codes[first[i]-1] != codes[row]:
+		case codes[row] >= 0 && codes[first[i]-1] != codes[row]:
 			return fmt.Errorf("%s puts the area %q in %q in row %d, and in %q in row %d; an area must lie in one region",
 				what, areas[i], names[codes[first[i]-1]], first[i], names[codes[row]], row+1)
 		}
 	}
-	regions := map[string]string{}
+	rows := map[string]int{}
 	for i, name := range areas {
-		regions[name] = names[codes[first[i]-1]]
+		rows[name] = first[i] - 1
 	}
-	for i := range s.areas {
-		s.areas[i].region = regions[s.areas[i].name]
+	for i := range s.areas[:s.covered] {
+		a := &s.areas[i]
+		code := codes[rows[a.name]]
+		if code < 0 {
+			return fmt.Errorf("%s is missing in row %d of %s, and no other row gives it for the area %q; give every area a region", column.Name(), rows[a.name]+1, what, a.name)
+		}
+		a.region = names[code]
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package sae
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -63,6 +64,9 @@ func (s *survey) noteOwnMeans() {
 }
 
 func (s *survey) readTable(ctx context.Context, table *frame.Frame) error {
+	if table.Len() == 0 {
+		return errors.New("it has no rows; check the file, or the step that made it")
+	}
 	keys, err := s.ids(table, s.key)
 	if err != nil {
 		return fmt.Errorf("it must name the areas as the sample does: %w", err)

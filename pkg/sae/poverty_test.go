@@ -229,6 +229,12 @@ func TestBadCensusesAndRecipes(t *testing.T) {
 		values[row-1] = value
 		return must(f.With(frame.Numbers(name, values)))
 	}
+	// unplaced has no zone in its first rows, of which 60 make an area.
+	unplaced := func(rows int) *frame.Frame {
+		zones := slices.Repeat([]float64{1}, census.Len())
+		copy(zones, slices.Repeat([]float64{math.NaN()}, rows))
+		return must(census.With(frame.Numbers("zone", zones)))
+	}
 	factor := must(lmm.New(sample, "income ~ factor(x2) + (1 | area)", lmm.Options{}))
 	for want, a := range map[string]Analysis{
 		`hold each covariate under the sample's name for it`:  {Census: must(census.Drop("x3"))},
@@ -240,6 +246,11 @@ func TestBadCensusesAndRecipes(t *testing.T) {
 		`id is "61" in row 62, which is a duplicate`:          {Census: set(census, "id", 62, 61), ID: "id"},
 		`in "1" in row 1, and in "2" in row 2`:                {Regions: "members"},
 		`income is -1 in row 4, and the Box–Cox`:              {Model: incomeModel(set(sample, "income", 4, -1), "income"), BoxCox: true},
+		`the census: it has no rows`:                          {Census: must(census.Rows(nil))},
+		`row 60 of the census, and no other row gives it`:     {Census: unplaced(60), Regions: "zone"},
+		`would be that of sqrt(income + 2), which is not`:     {Model: incomeModel(sample, "sqrt(income + 2)"), Indicator: Headcount},
+		`would be that of log10(income + 2), which is not`:    {Model: incomeModel(sample, "log10(income + 2)"), Indicator: Gap, Line: 1},
+		`would be that of log(income + 2, 2), which is not`:   {Model: incomeModel(sample, "log(income + 2, 2)"), Indicator: Gini},
 		`the poverty line 5000 is outside the range`:          {Indicator: Headcount, Line: 5000},
 		`both as a value and as a share`:                      {Indicator: Gap, Line: 9, LineShare: 0.5},
 		`the line is 6000% of the median`:                     {Indicator: Gap, LineShare: 60},
@@ -272,6 +283,21 @@ func TestBadCensusesAndRecipes(t *testing.T) {
 	if allNear(t, "the estimate", got, estimateOf, each(run(t, a).Areas, estimateOf), 1e-12); !hasKind(got, "census-rows-dropped") {
 		t.Error(got)
 	}
+	got = run(t, Analysis{Model: a.Model, Census: unplaced(59), Regions: "zone", Method: EstimatesOnly{}})
+	if regions := got.Regions.Areas; len(regions) != 1 || regions[0].Size != 1440 {
+		t.Errorf("with one row to place an area, the regions are %v", regions)
+	}
+	if _, err := lmm.New(set(sample, "income", 4, -3), smallRegion.Formula("log(income + 2)"), lmm.Options{}); err == nil || !strings.Contains(err.Error(), "undefined in row 4") {
+		t.Errorf("got %v for an income without a logarithm", err)
+	}
+}
+
+func TestAHeadcountAtAGivenLineNeedsNoWayBack(t *testing.T) {
+	sample, census := incomeSurvey(1)
+	a := Analysis{Model: incomeModel(sample, "log(income + 2)"), Census: census, Indicator: Headcount, Line: 11, Method: EstimatesOnly{}}
+	want := each(run(t, a).Areas, estimateOf)
+	a.Model, a.Line = incomeModel(sample, "log10(income + 2)"), math.Log10(13)
+	allNear(t, "the rate", run(t, a), estimateOf, want, 1e-6)
 }
 
 func TestARateFromSkewedResidualsGetsANote(t *testing.T) {

@@ -182,8 +182,12 @@ func (r *Result) table(most int) render.Table {
 	case r.Simultaneous:
 		t.add(r, render.Column{Name: "differs", Left: true}, func(a Area) string { return cmp.Or(a.Differs, "no") })
 	case r.totals:
+		typical := 0.0
+		for _, a := range r.Areas {
+			typical += a.Size * a.typicalError() / float64(len(r.Areas))
+		}
 		for k, name := range []string{"estimate", "lower", "upper"} {
-			t.add(r, render.Column{Name: name, Group: "total"}, func(a Area) string { return render.Beside(a.totals()[k], 10*a.Size*a.typicalError()) })
+			t.add(r, render.Column{Name: name, Group: "total"}, func(a Area) string { return render.Beside(a.totals()[k], 10*typical) })
 		}
 	case r.Rule != "" && r.Method != naive && !r.best:
 		t.number(r, naive, "lower", func(a Area) float64 { return a.NaiveLower })
