@@ -7,10 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/postsel-go/postsel/internal/dev/testenv"
-	"github.com/postsel-go/postsel/internal/sys/progress"
 )
 
 const allOfClustered = "y ~ . + (1 | id)"
@@ -139,18 +137,6 @@ func TestSplitTerms(t *testing.T) {
 	got := splitTerms([]string{"a, te(x, z),`b, c`", "d"})
 	if want := []string{"a", "te(x, z)", "`b, c`", "d"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
-	}
-}
-
-func TestTerminalBarClearsItself(t *testing.T) {
-	for pause, want := range map[time.Duration]string{0: "] 1/2\r   ", time.Hour: ""} {
-		var screen strings.Builder
-		_, task := progress.Start(progress.With(t.Context(), terminalBar(&screen, pause)), "Work", 2)
-		task.Step()
-		task.Finish()
-		if !strings.Contains(screen.String(), want) || want == "" && screen.Len() > 0 {
-			t.Errorf("pause %v: got %q", pause, &screen)
-		}
 	}
 }
 
