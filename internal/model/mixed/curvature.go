@@ -76,10 +76,18 @@ func (s *search) fit(ctx context.Context) (*Solution, error) {
 	if len(s.free) == 0 {
 		return s.solution(s.theta, s.here.value), nil
 	}
-	for range 5 + len(s.free) {
+	rounds, before := 5+len(s.free), math.Inf(1)
+	for round := 1; round <= 50*rounds; round++ {
 		sol, c, err := s.settle(ctx)
 		if err != nil {
 			return nil, err
+		}
+		if round%rounds == 0 {
+			if before-s.here.value < slightGain {
+				c.describe(sol, s.free)
+				return sol, nil
+			}
+			before = s.here.value
 		}
 		moved, err := s.escape(ctx, c)
 		if err != nil {

@@ -14,6 +14,9 @@ const (
 	// stops. It leaves θ within 1e-5 standard errors of the optimum.
 	enoughDecrease = 1e-10
 	longestStep    = 2.0
+	// Where an intercept's variance is nearly zero, its correlations hardly matter, and a
+	// search crawls along a curved valley. It stops once a long stretch gains less than slightGain.
+	slightGain = 1e-6
 	// flatCurvature is the Hessian's rounding error, roughly.
 	flatCurvature = 1e-5
 	// largestPhi is where the residual variance has vanished beside a random one.
@@ -141,8 +144,14 @@ func (s *search) noise() float64 { return 1e-12 * (float64(s.n) + math.Abs(s.her
 
 // descend runs BFGS to a stationary point.
 func (s *search) descend(ctx context.Context) error {
-	n := len(s.step)
-	for range 300 + 50*n {
+	n, before := len(s.step), math.Inf(1)
+	for steps := 1; steps <= 10*(300+50*n); steps++ {
+		if steps%(300+50*n) == 0 {
+			if before-s.here.value < slightGain {
+				return nil
+			}
+			before = s.here.value
+		}
 		longest := 0.0
 		for i := range s.step {
 			s.step[i] = -dense.Dot(s.here.slope, s.inverse[i*n:])
