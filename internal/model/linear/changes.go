@@ -1,11 +1,7 @@
 package linear
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // This file says how a fit's statistics change when the response is moved.
@@ -38,28 +34,6 @@ func (f *Fit) Rejection(term int, p float64) (contrasts []Contrast, bound float6
 		return nil, 0, f.failedTest(term, test.err).Err
 	}
 	return test.contrasts, test.DF1 * fBeyond(p, test.DF1, test.DF2), nil
-}
-
-// fBeyond returns the f that is exceeded with probability p. For a t statistic it
-// runs Newton's method on the log of the tail, from Wallace's approximation.
-func fBeyond(p, df1, df2 float64) float64 {
-	if df2 > 1e12 {
-		return 2 * mathext.GammaIncRegCompInv(df1/2, min(p, 1)) / df1
-	}
-	if df1 > 1 || df2 < 1 || p >= 1 {
-		x := mathext.InvRegIncBeta(df2/2, df1/2, min(p, 1))
-		return df2 * (1 - x) / (df1 * x)
-	}
-	z, constant := distuv.UnitNormal.Quantile(p/2), math.Log(2/math.Sqrt(df2))-mathext.Lbeta(df2/2, 0.5)
-	t := math.Sqrt(df2 * math.Expm1(z*z/(df2-0.4)))
-	for range 50 {
-		tail := FTail(t*t, 1, df2)
-		step := math.Log(tail/p) * tail / math.Exp(constant-(df2+1)/2*math.Log1p(t*t/df2))
-		if t = max(t+step, t/4); math.Abs(step) <= 1e-5*t {
-			break
-		}
-	}
-	return t * t
 }
 
 // StratumChanges is the part of a test vector's variance v'Σv/σ² that the strata's

@@ -40,3 +40,42 @@ func FTail(f, df1, df2 float64) float64 {
 	}
 	return now / a * math.Exp(-a*math.Log1p(f/df2)+b*math.Log(f/(df2+f))-mathext.Lbeta(a, b))
 }
+
+// fBeyond returns the f that is exceeded with probability p. For a t statistic it
+// runs Newton's method on the log of the tail, from Wallace's approximation.
+func fBeyond(p, df1, df2 float64) float64 {
+	if df2 > 1e12 {
+		return 2 * mathext.GammaIncRegCompInv(df1/2, min(p, 1)) / df1
+	}
+	if df1 > 1 || df2 < 1 || p >= 1 {
+		x := mathext.InvRegIncBeta(df2/2, df1/2, min(p, 1))
+		return df2 * (1 - x) / (df1 * x)
+	}
+	z, constant := distuv.UnitNormal.Quantile(p/2), math.Log(2/math.Sqrt(df2))-mathext.Lbeta(df2/2, 0.5)
+	t := math.Sqrt(df2 * math.Expm1(z*z/(df2-0.4)))
+	for range 50 {
+		tail := FTail(t*t, 1, df2)
+		step := math.Log(tail/p) * tail / math.Exp(constant-(df2+1)/2*math.Log1p(t*t/df2))
+		if t = max(t+step, t/4); math.Abs(step) <= 1e-5*t {
+			break
+		}
+	}
+	return t * t
+}
+
+// TBeyond returns the size that a t statistic exceeds with the given probability. It bisects,
+// and so is slower than fBeyond, but keeps all its digits for a tail below rounding error.
+func TBeyond(tail, df float64) float64 {
+	low, high := -40.0, 340.0 // log t
+	for high-low > 1e-12 {
+		if middle := (low + high) / 2; FTail(math.Exp(2*middle), 1, df) > tail {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	if high == 340 {
+		return math.Inf(1)
+	}
+	return math.Exp(high)
+}
