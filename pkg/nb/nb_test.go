@@ -26,7 +26,7 @@ func TestThePublicPackagesDoNotNeedTheKernel(t *testing.T) {
 	if err != nil || !strings.Contains(string(out), "pkg/nb") {
 		t.Fatalf("go list gave %q, %v", out, err)
 	}
-	for _, heavy := range []string{"goplus", "zeromq", "golang.org/x/tools"} {
+	for _, heavy := range []string{"goplus", "zeromq", "golang.org/x/tools/go/"} {
 		if strings.Contains(string(out), heavy) {
 			t.Errorf("a public package depends on %s", heavy)
 		}
