@@ -105,6 +105,7 @@ func (a Analysis) Run(ctx context.Context) (*Result, error) {
 	result.analysis = a
 	result.addOffsets()
 	a.Adjust.apply(result)
+	result.defaultEstimates()
 	result.noteOutside()
 	return result, nil
 }

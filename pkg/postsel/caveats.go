@@ -48,12 +48,31 @@ func (row Interval) closeCall() bool {
 
 // noteKnownVariances warns of the intervals that left a standard error on few degrees of freedom as it was.
 func (t *truncation) noteKnownVariances() {
+	t.noteEstimatedWeights()
 	for i, plane := range t.planes {
 		if t.plugIn || plane != nil && plane.Fixed && t.Intervals[i].DF < fewestDF {
 			t.noteFewDF()
 			return
 		}
 	}
+}
+
+// noteEstimatedWeights warns of standard errors that Kenward and Roger would raise by a tenth or more, which costs about two points of coverage.
+func (t *truncation) noteEstimatedWeights() {
+	var short []string
+	for i, inflation := range t.inflations {
+		if more := math.Sqrt(1+inflation) - 1; more >= 0.1 && t.targets[i].vector == nil && t.targets[i].prediction == nil {
+			short = append(short, fmt.Sprintf("%s (%.0f%%)", t.targets[i].name, 100*more))
+		}
+	}
+	if short == nil {
+		return
+	}
+	n := estimatedWeights.New("Some estimates depend much on the estimated variances, which their standard errors leave out. They should be larger by about: %s.", suggest.List(short))
+	if d := t.fit.Model().Design(); d.Strata == nil && d.Series == nil && len(t.fit.Model().Smooths()) == 0 {
+		n = n.Advise(`lmm.Options{DF: "kenward-roger"} allows for that.`, "--df kenward-roger allows for that.")
+	}
+	t.note(n)
 }
 
 // defaultEstimates gives a row its own estimate as the adjusted one, unless the method has set that.
@@ -67,7 +86,6 @@ func (r *Result) defaultEstimates() {
 
 // noteOutside explains the intervals that lie to one side of their estimates.
 func (r *Result) noteOutside() {
-	r.defaultEstimates()
 	var outside []string
 	for _, row := range r.Intervals {
 		if row.Estimate < row.Lower || row.Estimate > row.Upper {

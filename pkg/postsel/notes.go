@@ -43,6 +43,11 @@ var (
 		Meaning: "There are few clusters or rows, and the method treats the variances as known.",
 		Remedy:  "Use `Conditional` or `Carve`, without `PlugIn`.",
 	})
+	estimatedWeights = note.Declare(note.Kind{
+		Name: "estimated-weights", Validity: true,
+		Meaning: "An estimate weights the rows by variances that few clusters estimate poorly, so its standard error is too small.",
+		Remedy:  "Use [Kenward and Roger's](comparing.md#kenwardroger). With a random slope, also keep the main effect under a covariate's interaction with time.",
+	})
 	unresponsiveRule = note.Declare(note.Kind{
 		Name: "unresponsive-rule", Validity: true,
 		Meaning: "Your rule made the same choice for every response. It may be reading the response from the table.",

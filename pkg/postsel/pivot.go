@@ -11,10 +11,9 @@ import (
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
-// pivotOf returns the path and the pivot of a target whose estimate moves by a step,
-// and whose naive interval has df degrees of freedom.
-func (t *truncation) pivotOf(target scalar, step path.Step, df float64) (path.Path, pivot.Pivot, error) {
-	line, law := t.origin.Line(step), pivot.Student{}
+// pivotOf returns the path and the pivot of target i, whose estimate moves by a step.
+func (t *truncation) pivotOf(i int, step path.Step) (path.Path, pivot.Pivot, error) {
+	target, df, line, law := t.targets[i], t.Intervals[i].DF, t.origin.Line(step), pivot.Student{}
 	if t.noise != nil {
 		law.Noise.Value, law.Noise.Tau = t.noise.along(line.Step())
 	}
@@ -30,6 +29,7 @@ func (t *truncation) pivotOf(target scalar, step path.Step, df float64) (path.Pa
 	case scale.DF >= normalDF:
 		return path.Straight{Through: line}, pivot.Normal{}, nil
 	}
+	t.inflations[i] = scale.Inflation
 	law.DF, law.Ratio, law.Fixed = scale.DF, scale.Ratio, scale.Movement == statistic.Fixed
 	p, err := t.plane(target.estimator, target.k, step, scale, &law.Noise)
 	return p, law, err

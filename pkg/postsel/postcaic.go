@@ -9,6 +9,7 @@ import (
 	"github.com/postsel-go/postsel/internal/infer/region"
 	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -135,8 +136,24 @@ func (p PostCAIC) infer(ctx context.Context, a Analysis) (*Result, error) {
 			break
 		}
 	}
-	d.noteFewDF()
+	d.notePostCAICFails()
 	return d.Result, nil
+}
+
+// notePostCAICFails names the intervals whose standard errors rest on so few degrees of freedom that the theory for large samples fails.
+func (d *draft) notePostCAICFails() {
+	var few []string
+	for _, row := range d.Intervals {
+		if row.DF < fewestDF {
+			few = append(few, fmt.Sprintf("%s (%.0f df)", row.Term, row.DF))
+		}
+	}
+	if few != nil {
+		const advice = "Do not report them. Use %s, which holds after the same rule."
+		d.note(fewDF.New("Post-cAIC intervals fail in this design. They are for large samples, and these rest on few clusters or rows: %s. "+
+			"With 8 clusters, a 95%% interval for a selected useless covariate of the clusters misses about a third of the time.", suggest.List(few)).
+			Advise(fmt.Sprintf(advice, "postsel.Conditional{}"), fmt.Sprintf(advice, "--method conditional")))
+	}
 }
 
 // g1 returns the variance of the part of a target's error that is independent of the data.

@@ -34,6 +34,20 @@ func fewClusters(t *testing.T, seed int, sd float64) *frame.Frame {
 	return must(frame.ReadFrom(strings.NewReader(rows), frame.ReadOptions{}))(t)
 }
 
+// byLevel splits a diagonal matrix into one for each level of a factor.
+func byLevel(diagonal mat.Matrix, factor []string) (parts []*mat.Dense) {
+	for _, level := range slices.Compact(slices.Sorted(slices.Values(factor))) {
+		part := mat.NewDense(len(factor), len(factor), nil)
+		for i, own := range factor {
+			if own == level {
+				part.Set(i, i, diagonal.At(i, i))
+			}
+		}
+		parts = append(parts, part)
+	}
+	return parts
+}
+
 // densePlane is the plane of one coefficient, from n × n matrices.
 type densePlane struct {
 	estimate, s, ratio, nu float64
@@ -65,6 +79,16 @@ func newDensePlane(m *tx.Model, column int, observedDF float64) densePlane {
 	if m.Fit.Singular() {
 		plane.nu = s2 * s2 / spread
 		plane.ratio = math.Sqrt(1 + (tx.Mul(py.T(), d, py).At(0, 0)-mat.Trace(tx.Mul(p, d)))/plane.nu)
+		if strings.Contains(m.Fit.Model().Formula(), "(t | g)") {
+			// Kenward and Roger add twice Σ cov(θₐ, θᵦ) v'GₐPGᵦv, and that covariance is 2F⁻¹.
+			inflation, inverse := 0.0, tx.Inverse(f)
+			for a, first := range m.Derivatives {
+				for b, second := range m.Derivatives {
+					inflation += 4 * inverse.At(a, b) * tx.Mul(v.T(), first, p, second, v).At(0, 0) / s2
+				}
+			}
+			plane.ratio = math.Sqrt(max(1, plane.ratio*plane.ratio) + inflation)
+		}
 	}
 	return plane
 }
@@ -133,6 +157,9 @@ func TestTruncatedTAgreesWithBruteForce(t *testing.T) {
 		{" + (1 | g)", lmm.Options{KnownVariances: "w"}, 1, selection.Best{Criterion: selection.AIC{}}},
 		{" + (t | g)", lmm.Options{}, 1, backward},
 		{" + (1 | g) + (1 | h)", lmm.Options{}, 1, selection.Best{}},
+		{" + (t | g)", lmm.Options{}, 0, backward},
+		{" + (1 | f) + (1 | g)", lmm.Options{}, 1, backward},
+		{" + (1 | g)", lmm.Options{VarianceBy: "f"}, 1, backward},
 	} {
 		var data *frame.Frame
 		var model *lmm.Model
@@ -144,7 +171,9 @@ func TestTruncatedTAgreesWithBruteForce(t *testing.T) {
 			result = run(t, postsel.Analysis{Model: model, Rule: c.rule})
 		}
 		dense := tx.New(t, data, result.Fit.Model().Formula(), c.options)
-		if c.options.KnownVariances == "" {
+		if c.options.VarianceBy != "" {
+			dense.Derivatives = append(dense.Derivatives, byLevel(dense.R, must(data.Column(c.options.VarianceBy))(t).Texts())...)
+		} else if c.options.KnownVariances == "" {
 			dense.Derivatives = append(dense.Derivatives, dense.R)
 		}
 		same := func(y []float64) bool {
@@ -221,4 +250,27 @@ func TestATermsTestMovesItsDenominator(t *testing.T) {
 	test := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Alpha: 0.2}, Targets: []postsel.Target{postsel.Group{Term: "f"}}}).Tests[0]
 	near(t, "df", test.DF2, 6, 1e-4)
 	near(t, "p", test.P, test.NaiveP/0.2, 1e-3*test.P)
+}
+
+// A covariate of the slopes alone borrows from the intercepts through their estimated correlation.
+func TestANoteSaysHowMuchKenwardAndRogerWouldAdd(t *testing.T) {
+	rng, rows := seeded.New(1, "estimated weights"), "y,c,t,g\n"
+	for g := range 7 {
+		c, intercept, slope := rng.NormFloat64(), 2*rng.NormFloat64(), 2*rng.NormFloat64()
+		for time := -2.0; time <= 2; time++ {
+			rows += fmt.Sprintf("%g,%g,%g,g%d\n", intercept+slope*time+rng.NormFloat64(), c, time, g)
+		}
+	}
+	data := must(frame.ReadFrom(strings.NewReader(rows), frame.ReadOptions{}))(t)
+	analyse := func(fixed string, options lmm.Options) (se float64, notes string) {
+		model := must(lmm.New(data, "y ~ "+fixed+" + (t | g)", options))(t)
+		result := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Keep: model.Terms()}})
+		return result.Intervals[len(result.Intervals)-1].SE, strings.Join(result.Notes, " ")
+	}
+	plain, warned := analyse("t + t:c", lmm.Options{})
+	adjusted, quiet := analyse("t + t:c", lmm.Options{DF: "kenward-roger"})
+	expectText(t, warned, fmt.Sprintf("t:c (%.0f%%)", 100*(adjusted/plain-1)))
+	if _, balanced := analyse("t * c", lmm.Options{}); strings.Contains(quiet+balanced, "should be larger") {
+		t.Errorf("there is nothing to add, but the notes are %q and %q", quiet, balanced)
+	}
 }

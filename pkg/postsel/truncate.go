@@ -26,6 +26,8 @@ type truncation struct {
 	// plugIn treats the variances as known, and scales is for when they are not.
 	plugIn bool
 	scales *statistic.Scales
+	// inflations holds for each target the share of its variance that Kenward and Roger would add.
+	inflations []float64
 	// noise is nil unless the rule saw a noisy response.
 	noise *carving
 }
@@ -33,7 +35,7 @@ type truncation struct {
 // truncation starts from the response that the rule saw.
 func (a Analysis) truncation(ctx context.Context, d *draft, seen *linear.Model, step float64, plugIn bool) *truncation {
 	t := &truncation{draft: d, origin: path.From(seen, d.fit), step: step, plugIn: plugIn, scales: statistic.NewScales(ctx, d.fit)}
-	d.planes = make([]*pivot.Plane, len(d.targets))
+	d.planes, t.inflations = make([]*pivot.Plane, len(d.targets)), make([]float64, len(d.targets))
 	t.rule, t.builtIn = a.rerunRule()
 	return t
 }
@@ -98,7 +100,7 @@ func (t *truncation) stepOf(target scalar, se float64) path.Step {
 // solve finds the distribution of target i's estimate, whose standard error is se, given the choice.
 func (t *truncation) solve(ctx context.Context, i int, se, null, level float64) (pivot.Solution, error) {
 	target := t.targets[i]
-	p, law, err := t.pivotOf(target, t.stepOf(target, se), t.Intervals[i].DF)
+	p, law, err := t.pivotOf(i, t.stepOf(target, se))
 	if err != nil {
 		return pivot.Solution{}, fmt.Errorf("the standard error of %s: %w", target.name, err)
 	}

@@ -88,7 +88,7 @@ func New(tb testing.TB, data *frame.Frame, formula string, options lmm.Options) 
 	}
 	n, d := model.Len(), (*linear.Model)(model).Design()
 	m := &Model{Fit: fit, Y: mat.NewDense(n, 1, model.Response()), R: Scale(fit.Sigma()*fit.Sigma(), Identity(n))}
-	for i, w := range d.Weights {
+	for i, w := range (*linear.Fit)(fit).Model().Design().Weights { // These hold the variances by group too.
 		m.R.Set(i, i, m.R.At(i, i)/w)
 	}
 	m.X, m.Z = m.Rows(tb, data)

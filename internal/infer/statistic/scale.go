@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/postsel-go/postsel/internal/model/design"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/model/mixed"
 	"github.com/postsel-go/postsel/internal/numeric/dense"
@@ -49,8 +50,11 @@ type Scale struct {
 	DF float64
 	// Ratio is S/s, where S² = s²(1 + (y'PDPy − tr PD)/ν). It is one at a regular
 	// fit, and less where a variance is estimated as zero.
-	Ratio    float64
-	Movement Movement
+	Ratio float64
+	// Inflation is the share of s² that Kenward and Roger would add, because the estimate's
+	// weights are estimated too. It is zero in a balanced design, and if s already has it.
+	Inflation float64
+	Movement  Movement
 
 	scales *Scales
 	// times returns Dx over σ², and dimension returns tr(DΣ⁻¹).
@@ -142,15 +146,18 @@ func (s *Scales) movement(df float64) Movement {
 // so with g the changes of log s² along them, 1/ν = |g|² and δ = νg.
 func (s *Scales) direct(scale *Scale, c *mixed.Components, v []float64) {
 	f, variance := s.fit, dense.Dot(v, s.covary(v))
-	delta, inverse := make([]float64, len(c.Traces)), 0.0
+	delta, inverse, errors := make([]float64, len(c.Traces)), 0.0, f.System().Errors()
 	for _, direction := range c.Directions() {
 		changed := make([]float64, len(v))
 		c.AddTimes(changed, direction, v)
 		g := dense.Dot(v, changed) / variance
 		dense.AddScaled(delta, g, direction)
 		inverse += g * g
+		// The estimate changes by −v'GPy along a direction, whose own estimate has the variance two.
+		if !f.KenwardRoger() {
+			scale.Inflation += 4 * dense.Dot(changed, errors.Precision(f.System().Residual(changed))) / variance
+		}
 	}
-	errors := f.System().Errors()
 	byGroup, more := f.StratumChanges(v, variance)
 	nu := 1 / (inverse + more)
 	floats.Scale(nu, delta)
@@ -173,7 +180,16 @@ func (s *Scales) direct(scale *Scale, c *mixed.Components, v []float64) {
 		py := s.projected()
 		excess := dense.Dot(py, scale.times(py))/f.Solution().Sigma2 - dense.Dot(delta, c.Traces)
 		scale.DF, scale.Ratio = max(1, nu), math.Sqrt(max(leastRatio*leastRatio, 1+excess/nu))
+		// A correlation of ±1 lets the estimate lean on one effect to predict another, and then
+		// S is too small, not s too large. The analysis of variance has no such case.
+		if hasCorrelations(f) {
+			scale.Ratio, scale.Inflation = math.Sqrt(max(1, scale.Ratio*scale.Ratio)+scale.Inflation), 0
+		}
 	}
+}
+
+func hasCorrelations(f *linear.Fit) bool {
+	return slices.ContainsFunc(f.Model().Design().Random, func(r design.Random) bool { return len(r.Effects) > 1 })
 }
 
 // covary returns Σv over σ².
