@@ -97,8 +97,9 @@ bin/.apidiff-$(APIDIFF_VERSION):
 	@rm -f bin/.apidiff-*
 	@touch $@
 
-generate: ## regenerate the kernel's bindings after a change to the API
+generate: ## regenerate the kernel's bindings, and the manual's tables of methods and notes
 	$(GO) generate ./...
+	POSTSEL_WRITE_DOCS=1 $(GO) test -count 1 -run Manual ./cmd/postsel ./pkg/postsel
 
 notebooks: build ## run the notebooks without a browser and write build/*.html (NB=name)
 	@sh scripts/setup.sh notebooks
