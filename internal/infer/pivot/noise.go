@@ -57,8 +57,8 @@ func newCut(x float64) cut {
 // chance returns the probability of the event at a point. It goes outwards from the
 // strip in which the rule's standard error is likeliest to lie, until the rest cannot matter.
 func (n Noise) chance(r region, logBounds []float64, z, k, logK float64) float64 {
-	if len(r) == 1 && n.Spread == 0 {
-		return n.within(&r[0], z, k, k, 0)
+	if n.Spread == 0 {
+		return n.within(r.at(k), z, k, k, 0)
 	}
 	centre := logK + n.Drift
 	bound := func(i int) cut { return newCut((logBounds[i] - centre) / n.Spread) }

@@ -1,6 +1,7 @@
 package pivot
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -35,7 +36,9 @@ func (s *survey) limits(null, level float64) (lower, upper, median float64, err 
 	}
 	for i := range all { // the later ones may have refined the region
 		c := &all[i]
-		c.mean = s.root(c)
+		if c.mean = s.root(c); math.IsNaN(c.mean) {
+			return 0, 0, 0, errUndefined
+		}
 		if out := math.Copysign(1, c.mean); math.Abs(c.mean) == truncnorm.Farthest && c.side != -out {
 			c.mean = out * math.Inf(1)
 		}
@@ -45,6 +48,8 @@ func (s *survey) limits(null, level float64) (lower, upper, median float64, err 
 }
 
 const mostRounds = 8
+
+var errUndefined = errors.New("the truncated t distribution cannot be computed for this choice; simultaneous intervals do not need it")
 
 func (s *survey) root(c *crossing) float64 {
 	odds, tolerance := s.law.odds(s.region), 1e-7
@@ -58,6 +63,9 @@ func (s *survey) root(c *crossing) float64 {
 func (s *survey) follow(c *crossing) error {
 	c.mean = s.root(c)
 	for range mostRounds {
+		if math.IsNaN(c.mean) {
+			return errUndefined
+		}
 		s.changed = false
 		if err := s.settle(c.mean); err != nil || !s.changed {
 			return err
@@ -95,7 +103,7 @@ func rootNear(f func(float64) float64, start, tolerance float64) float64 {
 	b, fb := a, fa
 	for step := math.Copysign(min(1, math.Abs(fa)/2)*(1+math.Abs(a)/10), fa); fb != 0 && (fb > 0) == (fa > 0); step *= 3 {
 		a, fa = b, fb
-		if b = clamp(a + step); b == a {
+		if b = clamp(a + step); b == a || math.IsNaN(b) {
 			return b
 		}
 		fb = f(b)
