@@ -44,3 +44,13 @@ func TestAnalysisTakesThePlansStepsAndPaysForThem(t *testing.T) {
 		t.Error(want.Paragraph(), got.Paragraph())
 	}
 }
+
+func TestAnalysisNamesTheFactorsThatItLeavesOut(t *testing.T) {
+	survey, _, err := must(simulateRegion(1)).Households(1)
+	recipe := Recipe{Sample: must(survey, err), Response: "income", Area: "comarca", Weights: "weight", Covariates: []string{"rooms", "age", "work"}}
+	a := must(recipe.Analysis(selection.CAIC{}))
+	a.Method = sae.EstimatesOnly{}
+	if notes := strings.Join(must(a.Run(t.Context())).Notes, " "); !strings.Contains(notes, "more than two levels: work") || strings.Contains(notes, "do not allow") {
+		t.Error(notes)
+	}
+}

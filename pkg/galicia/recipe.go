@@ -99,6 +99,12 @@ func (r Recipe) Analysis(criterion selection.Criterion) (sae.Analysis, error) {
 	if err != nil {
 		return sae.Analysis{}, err
 	}
+	design := (*linear.Model)(model).Design() // nobody else holds it yet
+	for _, w := range screening.Warnings() {
+		if w.Kind == "not-ranked" { // the other note is of a screening that the bootstrap does not repeat
+			design.Notes = append(design.Notes, w)
+		}
+	}
 	return sae.Analysis{
 		Model: model, Weights: r.Weights, Strongest: screened, KeepStrongest: min(screened, len(model.Terms())) / 2,
 		LogShift: !indicators.ZerosAndOnes(model.Response()), Rule: selection.Best{Criterion: criterion},
