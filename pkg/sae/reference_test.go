@@ -20,14 +20,39 @@ type reference struct {
 	BootstrapMSE              []float64 `json:"bootstrap_mse"`
 }
 
-func TestCornAgreesWithR(t *testing.T) {
+// corn returns the analysis of Battese, Harter and Fuller, and R's results for it.
+func corn(t *testing.T) (Analysis, reference) {
+	t.Helper()
 	want := testenv.ReferenceJSON[[]reference](t, "small_area.json")[0]
 	population := must(frame.Read(testenv.Reference(t, want.Population)))
 	for from, to := range map[string]string{"CountyIndex": "County", "MeanCornPixPerSeg": "CornPix", "MeanSoyBeansPixPerSeg": "SoyBeansPix"} {
 		population = must(population.Rename(from, to))
 	}
 	model := must(lmm.New(must(frame.Read(testenv.Reference(t, want.File))), want.Formula, lmm.Options{}))
-	got := run(t, Analysis{Model: model, Population: population, Size: "PopnSegments", Method: Bootstrap{Draws: 4000}})
+	return Analysis{Model: model, Population: population, Size: "PopnSegments"}, want
+}
+
+// The scores are equations 8 and 10 of Kawakubo et al., in dense matrices at lme4's ratio of the variances.
+func TestCScAICDropsTheCornPixelsOnlyForLargeAreas(t *testing.T) {
+	a, _ := corn(t)
+	a.Rule, a.Method = selection.Best{Criterion: selection.CScAIC{}}, Naive{}
+	got := run(t, a)
+	for i, score := range []float64{1144.052, 1181.758, 1192.341, 1225.562} {
+		near(t, "CScAIC", got.Selection.Ranking().Rows[i].Score.Value, score, 1e-4)
+	}
+	if len(got.Selected) > 0 || !hasKind(got, "cscaic-favours-small") {
+		t.Error(got)
+	}
+	a.Size = ""
+	if got := run(t, a); !slices.Equal(got.Selected, []string{"CornPix"}) {
+		t.Error(got)
+	}
+}
+
+func TestCornAgreesWithR(t *testing.T) {
+	a, want := corn(t)
+	a.Method = Bootstrap{Draws: 4000}
+	got := run(t, a)
 	for i, eblup := range want.EBLUP {
 		near(t, "the EBLUP", got.Areas[i].Estimate, eblup, 1e-3)
 		near(t, "the bootstrap MSE", got.Areas[i].MSE, want.BootstrapMSE[i], 0.1)
