@@ -5,6 +5,8 @@ package e2e
 import (
 	"bytes"
 	"encoding/json"
+	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -60,6 +62,37 @@ func TestGaliciaTakesAnotherSurvey(t *testing.T) {
 	expectPhrases(t, ownSurveyCells(t, parameters), []string{"Means of arith_pre by school", "8 candidate models", "more than two levels: denomination", "of 131 areas"})
 	parameters["response"], parameters["covariates"], parameters["censusFile"] = `"sex"`, `"iq_verbal iq_perf"`, parameters["file"]
 	expectPhrases(t, ownSurveyCells(t, parameters), []string{"Share of sex by school", "logistic"})
+}
+
+// The first run has no census, so its rate comes from a 0/1 response and the weights. The second has a census with a gap.
+func TestPovertyFollowsItsOtherSettings(t *testing.T) {
+	t.Parallel()
+	schools, err := data.Schools()
+	must(t, err)
+	survey, err := schools.Filter(func(r frame.Row) bool { return r.Index()%10 == 0 })
+	must(t, err)
+	survey, err = survey.Derive("weight", func(frame.Row) float64 { return 10 })
+	must(t, err)
+	census, err := schools.Derive("meals", func(r frame.Row) float64 {
+		if r.Index() == 6 {
+			return math.NaN()
+		}
+		return r.Float("meals")
+	})
+	must(t, err)
+	surveyFile, censusFile := filepath.Join(t.TempDir(), "survey.csv"), filepath.Join(t.TempDir(), "census.csv")
+	must(t, survey.Save(surveyFile))
+	must(t, census.Save(censusFile))
+	settings := map[string]string{
+		"surveyFile": strconv.Quote(surveyFile), "formula": `"I(score < 600) ~ type + meals + (1 | county)"`,
+		"indicator": `"mean"`, "transform": `""`, "members": `""`, "id": `""`, "regions": `""`, "draws": "20",
+	}
+	expectPhrases(t, execute(t, "poverty", "", settings), []string{"logistic", "estimated from the weighted sample"})
+	maps.Copy(settings, map[string]string{
+		"censusFile": strconv.Quote(censusFile), "formula": `"score ~ type + meals + (1 | county)"`, "indicator": `"gap"`,
+		"percent": "90", "dropIncomplete": "true", "weightTheModel": "true", "benchmark": "true",
+	})
+	expectPhrases(t, execute(t, "poverty", "", settings), []string{"90% of the survey", "row 7, which lacks meals", "You and Rao", "benchmarked"})
 }
 
 // The schools have a factor of three levels, and no weights, ids, regions or map.
