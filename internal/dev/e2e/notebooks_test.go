@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -83,8 +84,8 @@ func executeFile(t *testing.T, path, data string) string {
 	return executeWith(t, binary(t), path, data)
 }
 
-// executeWith is executeFile with the given binary as the kernel.
-func executeWith(t *testing.T, postsel, path, data string) string {
+// runNotebook runs a notebook in place. The error holds what a failed cell said.
+func runNotebook(t *testing.T, postsel, path, data string) error {
 	t.Helper()
 	nbconvert, env := nbconvertPath(t), newUser(t, data)
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
@@ -96,9 +97,16 @@ func executeWith(t *testing.T, postsel, path, data string) string {
 		cmd := exec.CommandContext(ctx, args[0], args[1:]...)
 		cmd.Env, cmd.WaitDelay = env, 10*time.Second
 		if log, err := cmd.CombinedOutput(); err != nil {
-			t.Fatalf("%s: %v\n%s", cmd, err, log)
+			return fmt.Errorf("%s: %w\n%s", cmd, err, log)
 		}
 	}
+	return nil
+}
+
+// executeWith is executeFile with the given binary as the kernel.
+func executeWith(t *testing.T, postsel, path, data string) string {
+	t.Helper()
+	must(t, runNotebook(t, postsel, path, data))
 	nb := readNotebook(t, path)
 	checkExecuted(t, nb)
 	var shown strings.Builder
