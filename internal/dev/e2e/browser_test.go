@@ -5,6 +5,7 @@ package e2e
 import (
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -119,4 +120,50 @@ func TestNotebook7(t *testing.T) {
 	p.runAll()
 	expectOutputs(t, p, name)
 	p.screenshot(name + "-notebook7")
+}
+
+func TestAFailedRunAllLeavesTheErrorInView(t *testing.T) {
+	t.Parallel()
+	findChromium(t)
+	s := startLab(t, syscall.SIGTERM)
+	path := writeCells(t, s.dir, slices.Concat([]string{"1", "missing + 1"}, slices.Repeat([]string{"2\n\n\n\n"}, 20)))
+	p := s.open(t, "/lab/tree/", strings.TrimSuffix(filepath.Base(path), ".ipynb"))
+	expectErrorInView(t, p)
+}
+
+// expectErrorInView runs a notebook whose second cell uses the undefined name "missing".
+func expectErrorInView(t *testing.T, p page) {
+	t.Helper()
+	p.command("notebook:run-all-cells")
+	p.waitFor(panel+`.sessionContext.session.kernel.status == "idle" && [...document.querySelectorAll("`+outputs+`")].some(e => {
+		const {top, bottom} = e.getBoundingClientRect();
+		return top > 0 && bottom < innerHeight && e.textContent.includes("undefined: missing");
+	})`, time.Minute)
+	p.waitFor(panel+`.content.widgets.at(-1).node.textContent.includes("Not run, because cell [2] failed")`, time.Minute)
+	for i, c := range p.notebook().Cells[2:] {
+		if c.Count != 0 {
+			t.Errorf("cell %d was skipped, yet has the number %d", i+3, c.Count)
+		}
+	}
+}
+
+// Jupyter passes the file's name on to the kernel.
+func TestJupyterRunRunsAFile(t *testing.T) {
+	t.Parallel()
+	jupyterRun := lab.Tool("run")
+	if jupyterRun == "" {
+		testenv.Skip(t, "jupyter run is not installed; `make test` installs it")
+	}
+	path, env := filepath.Join(t.TempDir(), "answer.go"), newUser(t, "")
+	must(t, os.WriteFile(path, []byte("import \"fmt\"\nfmt.Println(\"it is\", 6*7)\n"), 0o644))
+	var printed []byte
+	for _, args := range [][]string{{binary(t), "install"}, {jupyterRun, "--kernel", lab.KernelName, path}} {
+		cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
+		cmd.Env, cmd.WaitDelay = env, 10*time.Second
+		var err error
+		if printed, err = cmd.CombinedOutput(); err != nil {
+			t.Fatalf("%s: %v\n%s", cmd, err, printed)
+		}
+	}
+	expectPhrases(t, string(printed), []string{"it is 42"})
 }

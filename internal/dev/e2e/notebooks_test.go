@@ -159,6 +159,9 @@ func TestCommittedNotebooks(t *testing.T) {
 				if match := localPath.FindStringSubmatch(string(c.Source) + "\n" + c.shown()); match != nil {
 					t.Errorf("cell %d holds the local path %s", i+1, match[1])
 				}
+				if strings.Contains(string(c.Source), "\t") {
+					t.Errorf("cell %d holds a tab, which Notebook 6 draws as an arrow", i+1)
+				}
 				if len(c.Metadata.Execution) > 0 {
 					t.Errorf("cell %d records when it ran", i+1)
 				}

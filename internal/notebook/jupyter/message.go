@@ -36,10 +36,11 @@ type Message struct {
 	Metadata json.RawMessage `json:"metadata"`
 	Content  json.RawMessage `json:"content"`
 
-	kind   string
-	comm   commMessage // the content, if it is about comms
-	client string      // the identity of the ZeroMQ socket that sent it, or that it answers
-	route  [][]byte    // the frames before the message: a proxy's addresses, or a broadcast's topic
+	arrived time.Time
+	kind    string
+	comm    commMessage // the content, if it is about comms
+	client  string      // the identity of the ZeroMQ socket that sent it, or that it answers
+	route   [][]byte    // the frames before the message: a proxy's addresses, or a broadcast's topic
 }
 
 // compose returns a message of a session. The parent may be nil.

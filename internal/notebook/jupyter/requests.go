@@ -3,16 +3,8 @@ package jupyter
 import (
 	"context"
 	"encoding/json"
-	"fmt"
-	"strings"
-	"time"
 	"unicode/utf8"
 )
-
-// abortWindow is how long after a failure an arriving cell still counts as
-// queued behind it. "Run all" sends its cells in a burst, and a quick failure
-// can overtake them.
-const abortWindow = 50 * time.Millisecond
 
 // request holds the fields of every kind of request.
 type request struct {
@@ -33,45 +25,28 @@ func parse(m *Message) (request, error) {
 }
 
 func (s *Server) serveShell(ctx context.Context) {
-	doomed := 0 // requests that were waiting when a cell failed
-	var cause string
+	var failed failedRun
 	for m := range s.shell.all(ctx) {
 		s.current.Store(m)
-		abort := doomed > 0
-		doomed = max(doomed-1, 0)
+		abort := failed.skips(m)
 		s.handle(m, func() object {
 			if m.kind != "execute_request" {
 				return s.answerShell(ctx, m)
 			}
 			r, err := parse(m)
 			if abort {
-				return s.skip(m, r, cause)
+				return s.skip(m, r, failed.cause)
 			}
 			if err != nil {
 				return badRequest(err)
 			}
 			reply := s.execute(ctx, m, r)
-			// The queue is counted before the reply goes out, so that a cell
-			// sent in answer to the failure does run.
 			if reply["status"] == "error" && r.StopOnError && !r.Silent {
-				time.Sleep(abortWindow)
-				doomed = len(s.shell.pending())
-				headline, _, _ := strings.Cut(fmt.Sprint(reply["ename"], ": ", reply["evalue"]), "\n")
-				cause = fmt.Sprintf("Not run, because cell [%d] failed. %s\n", s.count, headline)
+				failed = s.awaitBurst(m, reply)
 			}
 			return reply
 		})
 	}
-}
-
-// skip answers a cell that was queued behind a failure. "Run all" scrolls to the
-// last cell, so each skipped one names the error. The reply has no count, which
-// a front end would show in the prompt as if the cell had run.
-func (s *Server) skip(m *Message, r request, cause string) object {
-	if strings.TrimSpace(r.Code) != "" {
-		(&Output{server: s, request: m, silent: r.Silent}).Stream("stderr", cause)
-	}
-	return object{"status": "aborted", "execution_count": nil}
 }
 
 func badRequest(err error) object {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Server answers the front ends of one kernel.
@@ -46,6 +47,7 @@ func (s *Server) Receive(m Message) error {
 	if err := json.Unmarshal(m.Header, &h); err != nil {
 		return fmt.Errorf("its header cannot be read: %w", err)
 	}
+	m.arrived = time.Now()
 	if m.kind = h.Type; strings.HasPrefix(m.kind, "comm_") {
 		_ = json.Unmarshal(m.Content, &m.comm) // one that is malformed names no comm
 	}

@@ -260,6 +260,25 @@ func TestASkippedCellNamesTheError(t *testing.T) {
 	c.expect(c.iopub, "stream", object{"name": "stderr", "text": "Not run, because cell [1] failed. Interrupted: \n"})
 }
 
+func TestACellThatWasOnItsWayIsSkippedToo(t *testing.T) {
+	c := connect(t)
+	written := func(session, code string) zmq4.Msg {
+		m, err := compose(session, nil, "execute_request", object{"code": code})
+		c.must(err)
+		return zmq4.NewMsgFrom(c.codec.encode(m)...)
+	}
+	failing, delayed, anothers := written("client", "fail"), written("client", "delayed"), written("another", "unrelated")
+	for _, step := range []struct {
+		request zmq4.Msg
+		status  string
+	}{{failing, "error"}, {anothers, "ok"}, {delayed, "aborted"}} {
+		c.must(c.shell.Send(step.request))
+		c.expect(c.shell, "execute_reply", object{"status": step.status})
+	}
+	c.must(c.shell.Send(written("client", "in answer to the failure")))
+	c.expect(c.shell, "execute_reply", object{"status": "ok"})
+}
+
 func TestAStalledClientHoldsUpNoOther(t *testing.T) {
 	c := connect(t)
 	dial := func(channel string) net.Conn {
