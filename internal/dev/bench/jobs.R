@@ -5,6 +5,10 @@ if (job == "insteval") {
   write.csv(lme4::InstEval[c("y", "service", "s", "d", "dept")], args[2], row.names = FALSE)
   quit()
 }
+if (job == "export") { # Rscript jobs.R export FILE PACKAGE DATA
+  write.csv(get(data(list = args[4], package = args[3])), args[2], row.names = FALSE)
+  quit()
+}
 d <- read.csv(args[2], stringsAsFactors = TRUE)
 f <- as.formula(args[3])
 suppressMessages(library(switch(job, fit = , binomial = , poisson = "lme4", step = "lmerTest", smooth = "gamm4"), character.only = TRUE))

@@ -32,7 +32,7 @@ func main() {
 	b := &bench{ctx: context.Background()}
 	flag.StringVar(&b.binary, "binary", "bin/postsel", "the built `program`")
 	flag.StringVar(&b.figure, "figure", "build/scaling.svg", "the `file` for the figure")
-	parts := flag.String("parts", "binary,r,generalised,serial,methods,process,million,census,browser,figure", "what to run")
+	parts := flag.String("parts", "binary,r,generalised,serial,methods,search,process,million,census,browser,figure", "what to run")
 	flag.Parse()
 	if err := b.run(strings.Split(*parts, ",")); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -56,7 +56,7 @@ func (b *bench) run(parts []string) (err error) {
 	}{
 		{"binary", b.millionBinary}, {"generalised", b.generalised},
 		{"r", b.againstR}, {"serial", b.serial},
-		{"methods", b.methods}, {"process", b.process}, {"million", b.million}, {"census", b.census}, {"browser", b.browser}, {"figure", b.scaling},
+		{"methods", b.methods}, {"search", b.search}, {"process", b.process}, {"million", b.million}, {"census", b.census}, {"browser", b.browser}, {"figure", b.scaling},
 	} {
 		if !slices.Contains(parts, part.name) {
 			continue

@@ -68,7 +68,7 @@ func (b *bench) methods() error {
 		target     string
 	}{
 		{"backward elimination and conditional intervals, 6 covariates", conditional, 0, "0.5 fits"},
-		{"the same, 100 covariates", conditional, 100, "30 s"},
+		{"the same, 100 covariates", conditional, 100, "113 fits"},
 		{"a tuned lasso path, 6 covariates", postsel.Analysis{Rule: selection.Lasso{Tune: selection.ByBIC}, Method: postsel.Naive{}}, 0, "1 fit"},
 		{"the lasso and carving, 250 covariates", carved, 250, "10 s"},
 		{"the uniform lasso, 30 covariates", uniform, 30, "1 s"},
