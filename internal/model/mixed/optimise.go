@@ -33,6 +33,8 @@ type search struct {
 	// factored is true if the evaluator is at here.
 	factored bool
 	free     []parameter
+	// enough is the predicted gain at which a descent stops.
+	enough float64
 	// theta and full hold θ and its gradient, with the entries that are not free.
 	theta, full []float64
 	// inverse is BFGS's approximation of the inverse Hessian.
@@ -81,7 +83,7 @@ func (e *evaluator) newSearch() *search {
 	n := len(free)
 	vector := func() []float64 { return make([]float64, n) }
 	s := &search{
-		evaluator: e, free: free, here: point{phi: vector(), slope: vector()}, trial: point{phi: vector(), slope: vector()},
+		evaluator: e, free: free, enough: enoughDecrease, here: point{phi: vector(), slope: vector()}, trial: point{phi: vector(), slope: vector()},
 		theta: make([]float64, e.thetas), full: make([]float64, e.thetas),
 		inverse: make([]float64, n*n), step: vector(), change: vector(), product: vector(),
 	}
@@ -158,7 +160,7 @@ func (s *search) descend(ctx context.Context) error {
 			longest = max(longest, math.Abs(s.step[i]))
 		}
 		slope := dense.Dot(s.step, s.here.slope)
-		if -slope < enoughDecrease {
+		if -slope < s.enough {
 			return nil
 		}
 		length, err := s.alongStep(ctx, min(1, longestStep/longest), slope)

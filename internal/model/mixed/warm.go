@@ -5,6 +5,10 @@ import (
 	"math"
 )
 
+// warmDecrease leaves θ within 0.001 standard errors of the optimum. A warm fit only
+// places an edge of a selection event, which that moves by far less than a search resolves.
+const warmDecrease = 1e-6
+
 // Warm carries the optimiser's state between fits of one model to similar responses.
 // Such a fit has its estimates and its criterion, but may lack what degrees of
 // freedom need. A Warm is for one sequence of fits, and its zero value starts cold.
@@ -26,6 +30,7 @@ func (w *Warm) fit(ctx context.Context, e *evaluator) (*Solution, error) {
 
 func (w *Warm) resume(ctx context.Context, e *evaluator) (solution *Solution, err error) {
 	s := e.newSearch()
+	s.enough = warmDecrease
 	copy(s.here.phi, w.phi)
 	copy(s.inverse, w.inverse)
 	if err := s.evaluate(ctx, &s.here); err != nil {
