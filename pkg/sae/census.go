@@ -11,6 +11,7 @@ import (
 	"github.com/postsel-go/postsel/internal/model/formula"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/sys/parallel"
 	"github.com/postsel-go/postsel/pkg/frame"
 )
 
@@ -105,24 +106,54 @@ func (s *survey) readCensus(ctx context.Context, keys frame.Column) error {
 
 // averageCensus sets the areas' means of the model's columns, and returns their
 // variances. It goes through the rows in the table's order, which is the fastest.
+// The number of parts follows from the table alone, so that sums are taken in one order on any number of cores.
 func (s *survey) averageCensus(ctx context.Context, rows int) (variances [][]float64, err error) {
-	const batch = 4096
-	// places holds each row's area plus one, and sums the two moments about the sample's first row.
-	places, sums := make([]int32, rows), make([][][2]float64, len(s.x))
+	const mostParts, rowsInPart = 8, 1 << 16
+	places := make([]int32, rows)
 	for i, a := range s.areas {
 		for _, unit := range a.units {
 			places[unit] = int32(i + 1)
 		}
 	}
+	parts := make([]moments, min(mostParts, 1+rows/rowsInPart))
+	err = parallel.For(ctx, "Reading the census", len(parts), s.Workers, func(ctx context.Context, k int) (err error) {
+		parts[k], err = s.sumRows(ctx, places, k*rows/len(parts), (k+1)*rows/len(parts))
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i := range s.covered {
+		a, variance := &s.areas[i], make([]float64, len(s.x))
+		a.mean = make([]float64, len(s.x))
+		for j := range s.x {
+			var sum, squares float64
+			for _, part := range parts {
+				sum, squares = sum+part[j][i+1][0], squares+part[j][i+1][1]
+			}
+			gap := sum / float64(len(a.units))
+			a.mean[j], variance[j] = s.x[j][0]+gap, max(0, squares/float64(len(a.units))-gap*gap)
+		}
+		variances = append(variances, variance)
+	}
+	return variances, nil
+}
+
+// moments holds, for each column and place, the sum of the deviations from the sample's first row, and that of their squares.
+type moments [][][2]float64
+
+// sumRows adds up a range of the census's rows. A row's place is its area plus one, or zero if it is left out.
+func (s *survey) sumRows(ctx context.Context, places []int32, from, to int) (moments, error) {
+	const batch = 4096
+	sums, units := make(moments, len(s.x)), make([]int, 0, batch)
 	for j := range sums {
 		sums[j] = make([][2]float64, s.covered+1)
 	}
-	units := make([]int, 0, batch)
-	for row, place := range places {
-		if place > 0 {
+	for row := from; row < to; row++ {
+		if places[row] > 0 {
 			units = append(units, row)
 		}
-		if len(units) == 0 || len(units) < batch && row < rows-1 {
+		if len(units) == 0 || len(units) < batch && row < to-1 {
 			continue
 		}
 		columns, err := s.census.read(units)
@@ -130,23 +161,15 @@ func (s *survey) averageCensus(ctx context.Context, rows int) (variances [][]flo
 			return nil, err
 		}
 		for j, column := range columns {
+			own, first := sums[j], s.x[j][0]
 			for k, x := range column {
-				sum, gap := &sums[j][places[units[k]]], x-s.x[j][0]
+				sum, gap := &own[places[units[k]]], x-first
 				sum[0], sum[1] = sum[0]+gap, sum[1]+gap*gap
 			}
 		}
 		units = units[:0]
 	}
-	for i := range s.covered {
-		a, variance := &s.areas[i], make([]float64, len(sums))
-		a.mean = make([]float64, len(sums))
-		for j, column := range sums {
-			gap := column[i+1][0] / float64(len(a.units))
-			a.mean[j], variance[j] = s.x[j][0]+gap, max(0, column[i+1][1]/float64(len(a.units))-gap*gap)
-		}
-		variances = append(variances, variance)
-	}
-	return variances, nil
+	return sums, nil
 }
 
 // openCensus finds the columns in which every unit needs a value.

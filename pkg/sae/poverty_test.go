@@ -351,3 +351,20 @@ func TestOnesAndTwosAreToldHowToGetTheLogisticModel(t *testing.T) {
 	got = run(t, Analysis{Model: incomeModel(sample, "I(coded == 2)"), Census: census, Method: EstimatesOnly{}})
 	allNear(t, "the share", got, estimateOf, each(want.Areas, estimateOf), 1e-10)
 }
+
+// Copies of a census have its means, and 100 of them are read in three parts.
+func TestALargeCensusIsReadInParts(t *testing.T) {
+	sample, census := incomeSurvey(1)
+	a := Analysis{Model: incomeModel(sample, "income"), Census: census, Synthetic: true}
+	want := each(run(t, a).Areas, estimateOf)
+	rows := make([]int, 100*census.Len())
+	for i := range rows {
+		rows[i] = i % census.Len()
+	}
+	a.Census, a.Workers = must(census.Rows(rows)), 1
+	got := run(t, a)
+	allNear(t, "the regression part", got, estimateOf, want, 1e-10)
+	if a.Workers = 3; !slices.Equal(each(run(t, a).Areas, estimateOf), each(got.Areas, estimateOf)) {
+		t.Error("the estimates depend on the workers")
+	}
+}
