@@ -23,7 +23,7 @@ const (
 
 // Note says how the names here relate to the review's.
 const Note = "Naive, split and conditional use the lasso tuned by BIC, as in the review, where the conditional method is called selfmade. " +
-	"Carving is not in the review. It has its default settings, and so has its lasso."
+	"Carving is not in the review. It has its default γ and lasso, and like the conditional method here it treats the variances as known."
 
 // AllMethods lists them in the review's order.
 func AllMethods() []string {
@@ -44,8 +44,8 @@ func Analysis(method string, model *lmm.Model, adjust postsel.Adjustment, seed i
 		ConditionalBackward: {Rule: selection.Backward{}, Method: postsel.Conditional{PlugIn: true}},
 		ConditionalDefault:  {Rule: selection.Lasso{}, Method: postsel.Conditional{PlugIn: true}},
 		UniformLasso:        {Rule: selection.Lasso{Seed: seed}, Method: postsel.UniformLasso{}},
-		CarveLasso:          {Rule: selection.Lasso{}, Method: postsel.Carve{Seed: seed}},
-		CarveBackward:       {Rule: selection.Backward{}, Method: postsel.Carve{Seed: seed}},
+		CarveLasso:          {Rule: selection.Lasso{}, Method: postsel.Carve{Seed: seed, PlugIn: true}},
+		CarveBackward:       {Rule: selection.Backward{}, Method: postsel.Carve{Seed: seed, PlugIn: true}},
 	}[method]
 	a.Model, a.Adjust, a.Workers = model, adjust, 1
 	return a
