@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/postsel-go/postsel/internal/infer/posi"
-	"github.com/postsel-go/postsel/internal/infer/statistic"
 	"github.com/postsel-go/postsel/internal/model/linear"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/prose"
@@ -95,16 +94,11 @@ func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
 		return nil, err
 	}
 	k, kError := law.Quantile(a.Level)
-	scales := statistic.NewScales(ctx, whole.fit)
+	statistics := newCautious(ctx, whole.fit)
 	for i, contrast := range projected {
-		w := whole.fit.Wald(contrast)
-		// Satterthwaite's degrees of freedom take a variance of zero as known, and so are far too many.
-		if whole.fit.Singular() && !full.Approximation() {
-			scale, err := scales.Marginal(w.DF, func() []float64 { return statistic.Efficient(whole.fit, contrast) })
-			if err != nil {
-				return nil, err
-			}
-			w.DF = min(w.DF, scale.DF)
+		w, err := statistics.wald(contrast)
+		if err != nil {
+			return nil, err
 		}
 		d.Intervals[i].widen(w, law, k, kError)
 	}

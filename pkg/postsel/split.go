@@ -84,6 +84,11 @@ func (s Split) infer(ctx context.Context, a Analysis) (*Result, error) {
 	d.Selected, d.Selection, d.seed = chosen.Terms(), chosen, &s.Seed
 	d.basis = fmt.Sprintf("The rule saw %s. Estimates and t intervals come from the other %d alone (%s).",
 		h.describe(h.selects), h.units-h.selects, render.Count(len(rows), "row"))
+	singular, err := d.allowForZeroVariance(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("estimating on %s: %w", rest, err)
+	}
+	d.basis += when(singular, " That fit is singular, so the degrees of freedom come from the expected information.")
 	if h.unseen != nil {
 		d.note(lostInSplit.New("The rule could not choose what is constant or collinear in its part of the data: %s.", lostNames(h.unseen)))
 	}

@@ -3,6 +3,7 @@ package postsel_test
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -175,4 +176,22 @@ func TestSplitAtTheExtremes(t *testing.T) {
 	sum := postsel.Combination{Weights: map[string]float64{"x1": 2, "x2": 1}}
 	r := run(t, postsel.Analysis{Model: wide.Model, Rule: selection.Lasso{Keep: []string{"x1", "x2"}}, Method: postsel.Split{}, Targets: []postsel.Target{sum}})
 	near(t, "a combination", r.Intervals[0].Estimate, 2*must(r.Fit.Coefficient("x1"))(t).Estimate+must(r.Fit.Coefficient("x2"))(t).Estimate, 1e-12)
+}
+
+// With no variance between the clusters, a covariate of the clusters still has the degrees of freedom of the analysis of variance.
+func TestSplittingCountsTheClustersOfASingularFit(t *testing.T) {
+	rows := "y,c,g\n"
+	for g := range 12 {
+		for i := range 4 {
+			rows += fmt.Sprintf("%g,%d,g%d\n", float64(g)+float64(i*i)+0.01*math.Sin(float64(g)), g, g)
+		}
+	}
+	model := must(lmm.New(must(frame.ReadFrom(strings.NewReader(rows), frame.ReadOptions{}))(t), "y ~ c + (1 | g)", lmm.Options{}))(t)
+	result := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Keep: []string{"c"}}, Method: postsel.Split{},
+		Targets: []postsel.Target{postsel.Coefficient("c"), postsel.Group{Term: "c"}}})
+	row := result.Intervals[0]
+	near(t, "df", row.DF, 6-2, 1e-6)
+	near(t, "half the length", row.Upper-row.Estimate, 2.776445*row.SE, 1e-5*row.SE)
+	near(t, "the test's p", result.Tests[0].P, row.P, 1e-6*row.P)
+	expectText(t, result.String(), "That fit is singular")
 }
