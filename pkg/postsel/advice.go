@@ -13,18 +13,19 @@ import (
 	"github.com/postsel-go/postsel/pkg/selection"
 )
 
-// The thresholds of Advise are rules of thumb. Validity does not depend on them.
+// The thresholds of Advise. Validity does not depend on them.
 const (
-	// mostForConditional candidates of pure noise let one through 40% of the time, at p = 0.05.
-	mostForConditional = 10
+	// Up to so many candidates, the study "power" puts the conditional method within about two points
+	// of carving, for a selected term and for a kept one. It is then preferred, since it needs no seed.
+	mostForConditional, mostBesideKept = 5, 10
+	// Up to mostForSimultaneous candidates, that study gives simultaneous intervals more power for a selected term.
+	mostForSimultaneous = 10
 	// mostForStepwise bounds the work, which grows with the cube of the candidates.
 	mostForStepwise = 30
 	// With so many random effects a refit is slow, unless they are one intercept.
 	slowEffects = 2000
 	// fewestToSplit independent units leave each half enough for its variances.
 	fewestToSplit = 200
-	// With fewer degrees of freedom, a normal 95% interval covers under 94%.
-	fewestDF = 30
 )
 
 // AdviceOptions says what the design cannot.
@@ -54,8 +55,9 @@ func (a *Advice) Warnings() []frame.Warning {
 }
 
 // Advise chooses a rule and a method from the numbers of rows, groups and
-// candidate terms. It never looks at the response, so following it is not a
-// selection that would have to be paid for.
+// candidate terms. Of the methods that hold given the choice, it takes the one with
+// the most power in simulations of such designs. It never looks at the response,
+// so following it is not a selection that would have to be paid for.
 func Advise(model *lmm.Model, options AdviceOptions) (*Advice, error) {
 	m := (*linear.Model)(model)
 	if !m.Valid() {
@@ -70,10 +72,7 @@ func Advise(model *lmm.Model, options AdviceOptions) (*Advice, error) {
 	a.because("The design has %s, and %s to choose from. The full model has %s.",
 		prose.Size(m), render.Count(candidates, "term"), render.Count(m.Width(m.Terms()), "column"))
 	a.chooseRule(m, candidates, slices.Clone(options.Keep))
-	a.chooseMethod(m, candidates, options.Seed)
-	if candidates > 0 {
-		a.noteSmall(m)
-	}
+	a.chooseMethod(m, candidates, options)
 	if !m.OnlyEstimates() {
 		a.noteRepeatedID(m.Design())
 	}
@@ -105,7 +104,11 @@ func (a *Advice) chooseRule(m *linear.Model, candidates int, keep []string) {
 	}
 }
 
-func (a *Advice) chooseMethod(m *linear.Model, candidates, seed int) {
+func (a *Advice) chooseMethod(m *linear.Model, candidates int, options AdviceOptions) {
+	seed, most, term := options.Seed, mostForConditional, "a selected term"
+	if len(options.Keep) > 0 {
+		most, term = mostBesideKept, "a kept term"
+	}
 	_, units := m.Design().IndependentUnits()
 	effects, perRow := 0, 0
 	for _, r := range m.Design().Random {
@@ -116,34 +119,22 @@ func (a *Advice) chooseMethod(m *linear.Model, candidates, seed int) {
 	case candidates == 0:
 		a.Analysis.Method = Naive{}
 		a.because("Nothing is selected, so there is nothing to pay for: the usual t intervals are valid.")
-	case perRow > 1 && effects >= slowEffects && units >= fewestToSplit:
+	// A binary or count model is fitted only once, whatever the method.
+	case perRow > 1 && effects >= slowEffects && units >= fewestToSplit && !m.Exact().Generalised():
 		a.Analysis.Method = Split{Seed: seed}
 		a.because("With %d random effects each fit is slow, and the other methods need thousands of fits. Splitting runs the rule once, "+
 			"and %d independent clusters are enough for two halves. Its intervals are about 1.4 times as long as naive ones.", effects, units)
-	case backward && candidates <= mostForConditional:
+	case backward && candidates <= most:
 		a.Analysis.Method = Conditional{}
-		a.because("With at most %d candidates the conditional method suits: it selects and estimates on all the data, and needs no random numbers. "+
-			"A term that was clearly selected costs almost nothing. One that was a close call gets a long interval.", mostForConditional)
+		a.because("With at most %d candidates the conditional method has about the power of carving for %s, and far more than splitting. "+
+			"It needs no random numbers, and holds with few clusters too. A close call can make an interval long.", most, term)
 	default:
 		a.Analysis.Method = Carve{Seed: seed}
-		a.because("With this many candidates for the data, some choice is likely to be a close call, and conditional intervals would then be very long. " +
-			"Carving selects on a slightly noisy response, which keeps every interval within about 2.2 times the naive length.")
+		a.because("With this many candidates for the data, some choice is likely to be a close call. Carving selects on a slightly noisy response, " +
+			"which keeps the intervals short, and has more power than the conditional method or splitting. It holds with few clusters too.")
 	}
-}
-
-// noteSmall warns of variances that are too uncertain to be treated as known.
-func (a *Advice) noteSmall(m *linear.Model) {
-	if m.OnlyEstimates() {
-		return
-	}
-	const cost = "The method treats the variances as known, so %s will be somewhat too short."
-	if left := m.Len() - m.Width(m.Terms()); m.HasSpareRows() && left < fewestDF || m.Len() < fewestDF {
-		a.notes = append(a.notes, fewDF.New("There are only %d observations. "+cost, m.Len(), "its intervals"))
-	}
-	for _, r := range m.Design().Random {
-		if r.Name == r.Factor && len(r.Levels) < fewestDF {
-			a.notes = append(a.notes, fewDF.New("There are only %d groups (%s). "+cost, len(r.Levels), r.Factor, "intervals that compare those groups"))
-		}
+	if backward && candidates > 0 && candidates <= mostForSimultaneous && len(options.Keep) == 0 && len(m.Smooths()) == 0 {
+		a.because("Simultaneous intervals would have more power here, and make a weaker promise: they hold over all data sets, not given the choice.")
 	}
 }
 

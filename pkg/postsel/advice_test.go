@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/postsel-go/postsel/data"
@@ -19,14 +20,15 @@ func TestAdviceFollowsTheDesignAlone(t *testing.T) {
 		formula         string
 		keep, want      []string
 	}{
-		{40, 4, 10, all, nil, []string{"backward", "Method: conditional", "10 terms to choose from"}},
-		{40, 4, 11, all, nil, []string{"backward", "Method: carve"}},
+		{40, 4, 5, all, nil, []string{"backward", "Method: conditional", "5 terms to choose from", "Simultaneous intervals would"}},
+		{40, 4, 6, all, nil, []string{"backward", "Method: carve"}},
+		{40, 4, 12, all, []string{"x2"}, []string{"Method: carve"}},
 		{40, 4, 11, all, []string{"x2"}, []string{"always keeping x2", "Method: conditional"}},
 		{40, 4, 2, "y ~ x1 * x2 + (1 | g)", []string{"x1:x2"}, []string{"Method: naive", "nothing to pay for"}},
 		{40, 4, 31, all, nil, []string{"the lasso", "Method: carve", "more than 30 candidates"}},
-		{10, 4, 60, all, nil, []string{"the lasso", "Method: carve", "half of the rows", "only 10 groups"}},
+		{10, 4, 60, all, nil, []string{"the lasso", "Method: carve", "half of the rows"}},
 		{8, 3, 14, "y ~ s(x1, k = 4) + . - x1 - kind - g", nil, []string{"forward", "Method: carve"}},
-		{6, 4, 3, "y ~ x1 + x2 + x3", nil, []string{"Method: conditional", "only 24 observations"}},
+		{6, 4, 3, "y ~ x1 + x2 + x3", nil, []string{"Method: conditional"}},
 		{1000, 4, 2, "y ~ x1 + x2 + (x1 | g)", nil, []string{"Method: split", "1000 independent clusters"}},
 		{2000, 2, 2, all, nil, []string{"Method: conditional"}},
 	} {
@@ -36,6 +38,9 @@ func TestAdviceFollowsTheDesignAlone(t *testing.T) {
 			t.Fatal(err)
 		}
 		expectText(t, advice.String(), c.want...)
+		if len(advice.Notes) > 0 && strings.Contains(c.formula, "| g") {
+			t.Errorf("%s: every advised method allows for few clusters, but the notes are %q", c.formula, advice.Notes)
+		}
 		result, err := advice.Analysis.Run(t.Context())
 		if err != nil || !slices.Contains(result.Selected, "x1") && c.groups > 8 {
 			t.Fatalf("%s\ngave %v, %v", advice, result, err)

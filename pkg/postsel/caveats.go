@@ -13,6 +13,9 @@ import (
 	"github.com/postsel-go/postsel/internal/report/suggest"
 )
 
+// With under fewestDF degrees of freedom, a normal 95% interval covers under 94%.
+const fewestDF = 30
+
 // noteCloseCalls explains the intervals that selection has made very long, or moved off their estimates.
 func (d *draft) noteCloseCalls(sets []truncnorm.Set) {
 	var near, others []string

@@ -15,7 +15,7 @@ func init() { papers = append(papers, func() []Study { return []Study{power()} }
 
 // power is the study behind postsel.Advise.
 func power() Study {
-	s := Study{Name: "power", Title: "The power of each method after backward elimination", Reps: 1000, Notes: []string{
+	s := Study{Name: "power", Title: "The power of each method after backward elimination", Reps: 500, Notes: []string{
 		"There are 160 rows in 8 or 40 clusters, and both variances are 1. The covariates c1 and c2 are constant within clusters. " +
 			"The target is c1 (between), or x1, which varies within clusters (within), or c1 as a treatment that is always kept (kept).",
 		"The target's effect is such that a t test in the right model would find it about four times in five. A third of the x's have a like effect, and the rest none.",
