@@ -33,11 +33,9 @@ func (p Page) LaTeX() string {
 	if p.Label != "" {
 		caption = strings.TrimSpace(caption + ` \textbf{(` + escapeLaTeX(p.Label) + `)}`)
 	}
-	rows, size := 0, `\small`
+	rows, size := 0, latexSize(p.Tables)
 	for _, t := range p.Tables {
-		if rows += len(t.Rows); t.width() > widestSmall {
-			size = `\footnotesize`
-		}
+		rows += len(t.Rows)
 	}
 	switch {
 	case len(p.Tables) == 0:
@@ -103,7 +101,10 @@ func latexRow(cells []string) string { return strings.Join(cells, " & ") + " \\\
 func (t Table) latexHead() string {
 	head := "\\hline\n"
 	if t.Caption != "" {
-		head = fmt.Sprintf("\\multicolumn{%d}{l}{\\emph{%s}} \\\\\n", len(t.Columns), escapeLaTeX(t.Caption)) + head
+		// A caption that is wider than its table would push the last column away.
+		_, width := t.wrapAt()
+		caption := latexWrapped(t.Caption, max(width, 2*narrowestWrapped))
+		head = fmt.Sprintf("\\multicolumn{%d}{l}{\\emph{%s}} \\\\\n", len(t.Columns), caption) + head
 	}
 	if spans := t.spans(); spans != nil {
 		var cells []string
@@ -125,10 +126,11 @@ func (t Table) latexHead() string {
 
 func (t Table) latexBody() string {
 	var b strings.Builder
+	limits, _ := t.wrapAt()
 	for _, row := range t.Rows {
 		cells := make([]string, len(row))
 		for j, text := range row {
-			if cells[j] = escapeLaTeX(text); !t.Columns[j].Left && plainNumber.MatchString(text) {
+			if cells[j] = latexWrapped(text, limits[j]); !t.Columns[j].Left && plainNumber.MatchString(text) {
 				cells[j] = latexNumber(text)
 			}
 		}
