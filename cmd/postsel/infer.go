@@ -49,7 +49,7 @@ func newInferCommand() *cobra.Command {
 		Use:   "infer DATA FORMULA",
 		Short: "Select a model, and give intervals that allow for the selection",
 		Long: "Select among the formula's fixed terms, and give intervals that allow for the selection.\n\n" +
-			"DATA is a CSV, TSV, gzip or xlsx file, or - for standard input.",
+			"DATA is a CSV, TSV, gzip, xlsx or Parquet file, or - for standard input.",
 		Example: `  postsel infer visits.csv "chol ~ sex + age + time + bmi + (1 | id)" --keep time --plot forest.svg
   postsel infer wide.csv "y ~ . + (1 | id)" --select lasso --method carve --adjust bh`,
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -183,6 +183,28 @@ func TestLibreOfficeReadsTheWordFile(t *testing.T) {
 		strconv.FormatFloat(must(result.Interval("x1")).Estimate, 'f', 3, 64), "Computations used")
 }
 
+func TestAReportSpeaksOfNoColumnThatItLacks(t *testing.T) {
+	model := must(lmm.New(reference(t, "sleepstudy"), "Reaction ~ Days + I(Days^2) + (1 | Subject)", lmm.Options{}))
+	result := must(postsel.Analysis{Model: model, Rule: selection.Backward{}, Method: postsel.Carve{}}.Run(t.Context()))
+	if text := strings.Join(strings.Fields(Report(result).String()), " "); strings.Contains(text, "last column") || strings.Contains(text, "same choice for") {
+		t.Error(text)
+	}
+}
+
+func TestAWideLaTeXTableFitsThePaper(t *testing.T) {
+	model := must(lmm.New(reference(t, "repeated/milk"), "protein ~ Diet * Time + I(Time^2) + (1 | Cow)", lmm.Options{}))
+	result := must(postsel.Analysis{Model: model, Rule: selection.Backward{}, Targets: []postsel.Target{
+		postsel.Coefficients{}, postsel.Contrasts{Of: "Diet", By: "Time", At: map[string][]float64{"Time": {1.5, 10}}},
+	}}.Run(t.Context()))
+	// Each table stands in a \makebox. A4 is 597 pt wide.
+	const measure = `\renewcommand{\makebox}[2][]{\sbox0{#2}\ifdim\wd0>560pt\errmessage{a table is \the\wd0 wide}\fi}`
+	dir, document := t.TempDir(), `\documentclass{article}\begin{document}`+measure+must(result.Export("latex"))+`\end{document}`
+	if err := os.WriteFile(filepath.Join(dir, "paper.tex"), []byte(document), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	run(t, dir, "pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-draftmode", "-no-shell-escape", "paper.tex")
+}
+
 func TestLaTeXExportsCompile(t *testing.T) {
 	dir, result := t.TempDir(), awkwardResult(t)
 	document := `\documentclass{article}\usepackage{longtable}\begin{document}` + "\n"

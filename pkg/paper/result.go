@@ -2,6 +2,7 @@ package paper
 
 import (
 	"errors"
+	"regexp"
 	"slices"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
@@ -80,6 +81,9 @@ func ruleSection(chosen *selection.Selection) render.Section {
 	return newLabeller((*linear.Model)(chosen.Model).Design()).section(pageSection("Model selection", chosen))
 }
 
+// aboutLastColumn matches a clause that explains a column which a report leaves out.
+var aboutLastColumn = regexp.MustCompile(`, and the last column [^.]*`)
+
 // estimatesSection gives the tables of a result's page, without the columns that
 // serve only to check the computation.
 func estimatesSection(page render.Page, r *postsel.Result, notes []note.Note) render.Section {
@@ -99,7 +103,7 @@ func estimatesSection(page render.Page, r *postsel.Result, notes []note.Note) re
 			"The adjusted estimate allows for it: it is as likely to lie above the true value as below."))
 	}
 	for _, line := range page.Lines {
-		section.Blocks = append(section.Blocks, render.Footnote(line))
+		section.Blocks = append(section.Blocks, render.Footnote(aboutLastColumn.ReplaceAllString(line, "")))
 	}
 	section.Blocks = append(section.Blocks, caveatBlocks(notes)...)
 	return section

@@ -177,11 +177,21 @@ func (r *Result) responseTables() []render.Table {
 	table := render.Table{Caption: "On the response's own scale, with the " + r.Method + " limits", Columns: []render.Column{
 		{Name: "term", Left: true}, {Name: "measure", Left: true}, {Name: "estimate"}, {Name: "lower"}, {Name: "upper"},
 	}}
+	adjusted := slices.ContainsFunc(r.Intervals, func(row Interval) bool { return row.adjusted })
+	if adjusted {
+		table.Columns = slices.Insert(table.Columns, 3, render.Column{Name: "adjusted"})
+	}
 	for _, row := range r.Intervals {
 		own := r.marginals.rows[row.Term]
-		if cells := own.scale.Cells(own.contrast, row.Estimate, row.Lower, row.Upper); cells != nil {
-			table.Rows = append(table.Rows, append([]string{row.Term, own.scale.Columns(own.contrast)[0].Group}, cells...))
+		cells := own.scale.Cells(own.contrast, row.Estimate, row.Lower, row.Upper)
+		if cells == nil {
+			continue
 		}
+		if adjusted {
+			// In a limit's place it gets the digits of the others.
+			cells = slices.Insert(cells, 1, own.scale.Cells(own.contrast, row.Estimate, row.AdjustedEstimate, row.Upper)[1])
+		}
+		table.Rows = append(table.Rows, append([]string{row.Term, own.scale.Columns(own.contrast)[0].Group}, cells...))
 	}
 	if table.Rows == nil {
 		return nil

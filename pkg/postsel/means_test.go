@@ -2,6 +2,8 @@ package postsel_test
 
 import (
 	"encoding/json"
+	"fmt"
+	"math"
 	"strings"
 	"testing"
 
@@ -68,6 +70,20 @@ func TestAContrastWithTheReferenceLevelIsItsCoefficientUnderEveryMethod(t *testi
 				t.Errorf("%s, %s: got %v, want %v", formula, method, got, w)
 			}
 		}
+	}
+}
+
+func TestRatiosOfMeansShowTheAdjustedEstimate(t *testing.T) {
+	model := must(lmm.New(combinationData(t), "w ~ a + b + f + (1 | g)", lmm.Options{Family: "poisson"}))(t)
+	result := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Keep: []string{"f"}}, Targets: []postsel.Target{postsel.Contrasts{Of: "f", Control: "f0"}}})
+	row := must(result.Interval("f2 - f0"))(t)
+	_, cells, _ := strings.Cut(result.String(), "f2 - f0  rate ratio")
+	var got [4]float64
+	if _, err := fmt.Sscan(cells, &got[0], &got[1], &got[2], &got[3]); err != nil {
+		t.Fatal(result, err)
+	}
+	for i, want := range []float64{row.Estimate, row.AdjustedEstimate, row.Lower, row.Upper} {
+		near(t, "a cell", got[i], math.Exp(want), 1e-3)
 	}
 }
 
