@@ -134,7 +134,7 @@ func TestBadOutcomesNameTheirCause(t *testing.T) {
 		options lmm.Options
 		want    string
 	}{
-		{"any ~ period + incidence + (1 | herd)", binomial, "by incidence: some of its values have only events or none"},
+		{"any ~ period + incidence + (1 | herd)", binomial, "there is separation by incidence: some of its values have only events or none"},
 		{"any ~ safe + size", binomial, "by safe:"},
 		{"incidence ~ size + safe + (1 | herd)", poisson, "by safe: some of its values have only zero counts"},
 		{"any ~ size + I(size + incidence) + period", binomial, "by a combination of size"},
@@ -142,6 +142,8 @@ func TestBadOutcomesNameTheirCause(t *testing.T) {
 		{"I(size > 0) ~ period", binomial, `is "TRUE" in every row`},
 		{"factor(period) ~ size", binomial, "has 4 levels"},
 		{"I(any + 1) ~ size", binomial, "which value is the event"},
+		{"I(any + 99*(id == 5)) ~ size", binomial, "declare the code as missing"},
+		{"incidence ~ size", lmm.Options{Family: "quasipoisson"}, "use negative-binomial"},
 		{"incidence/size ~ period", binomial, "needs its number of trials"},
 		{"incidence ~ period", lmm.Options{Family: "binomial", Weights: "size"}, "proportion of the trials"},
 		{"incidence/size ~ herd", lmm.Options{Family: "binomial", Weights: "period"}, "check the weights"},
@@ -264,4 +266,41 @@ func TestGeneralisedSummaryAndJSON(t *testing.T) {
 	b := mat.NewVecDense(3, []float64{c[1].Estimate, c[2].Estimate, c[3].Estimate})
 	near(t, "Wald's statistic", 3*fit.Tests()[0].F, mat.Inner(b, &precision, b), 1e-8)
 	near(t, "its p-value", fit.Tests()[0].P, distuv.ChiSquared{K: 3}.Survival(3*fit.Tests()[0].F), 1e-12)
+}
+
+func warningOf(fit *lmm.Fit, kind string) string {
+	for _, w := range fit.Warnings() {
+		if w.Kind == kind {
+			return w.String()
+		}
+	}
+	return ""
+}
+
+func TestTrialsInPlaceOfOthersAreNoticed(t *testing.T) {
+	herds := read(t, "inputs/cbpp.csv")
+	if got := warningOf(mustFit(t, herds, "cbind(incidence, size) ~ period", binomial), "trials-as-others"); !strings.Contains(got, "cbind(incidence, size - incidence)") {
+		t.Errorf("got %q", got)
+	}
+	if got := warningOf(mustFit(t, herds, "cbind(incidence, size - incidence) ~ period", binomial), "trials-as-others"); got != "" {
+		t.Errorf("got %q", got)
+	}
+}
+
+// Most of these mothers have one or two children, and a community has thirteen.
+func TestLaplaceWarnsWhereQuadratureWouldMoveAnEstimate(t *testing.T) {
+	children := read(t, "../../data/guimmun.csv")
+	const fixed = "immun ~ kid2p + rural + pcInd81 + "
+	for random, biased := range map[string]bool{"(1 | mom)": true, "(1 | comm)": false} {
+		laplace := mustFit(t, children, fixed+random, binomial)
+		exact := mustFit(t, children, fixed+random, lmm.Options{Family: "binomial", Quadrature: 25})
+		rough, got := laplace.Coefficients()[1], warningOf(laplace, "laplace-rough")
+		bias := (exact.Coefficients()[1].Estimate - rough.Estimate) / rough.SE
+		if bias > 1 != biased || strings.Contains(got, "kid2pY") != biased || warningOf(exact, "laplace-rough") != "" {
+			t.Errorf("%s: the bias is %.2f standard errors, and the warning %q", random, bias, got)
+		}
+	}
+	if got := warningOf(mustFit(t, children, fixed+"(1 | comm) + (1 | mom)", binomial), "laplace-rough"); !strings.Contains(got, "groups of mom") {
+		t.Errorf("got %q", got)
+	}
 }

@@ -189,6 +189,7 @@ func TestBadEstimatesNameTheirCause(t *testing.T) {
 		{header + "a,1,1,0\nc,2,0,1\n", nil, `do not match: there is no column "c"`},
 		{header + "a,1,1,0\na,2,0,1\n", nil, "a name of its own"},
 		{header + "a,1,1,0\nb,NA,0,1\n", nil, "the row b has no finite number in the column estimate"},
+		{header + "a,0.566393737890106,1,0\nb,0.566393737890106,0,1\n", nil, "from b on the estimates repeat"},
 		{header + "a,1,1,0\n", nil, "write.csv(cbind("},
 		{header + "a,1,1,0\nb,2,0,1\n", map[string][]string{"c": nil}, `no estimate's name starts with "c"`},
 		{header + "a,1,1,0\nb,2,0,1\n", map[string][]string{"c": {"a", "d"}}, `no estimate "d"`},

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/formula"
@@ -78,10 +79,24 @@ func estimateColumns(table *frame.Frame) (names []string, columns [][]float64, e
 		}
 		columns = append(columns, values)
 	}
+	if i := recycledFrom(columns[0]); i > 0 {
+		return nil, nil, fmt.Errorf("from %s on the estimates repeat the first ones, as they do when coef(m) is shorter than vcov(m); "+
+			"give all of them, such as c(coef(m), m$zeta) for polr, or cut the matrix to vcov(m)[names(coef(m)), names(coef(m))]", names[i])
+	}
 	if i := slices.Index(names, "Intercept"); i >= 0 && !slices.Contains(names, Intercept.Name) { // as statsmodels names it
 		names[i] = Intercept.Name
 	}
 	return names, columns, nil
+}
+
+// recycledFrom returns where the values start again, as R's cbind makes them, or zero. Round numbers may repeat by chance.
+func recycledFrom(values []float64) int {
+	for i := 1; i < len(values); i++ {
+		if mantissa, _, _ := strings.Cut(strconv.FormatFloat(math.Abs(values[0]), 'e', -1, 64), "e"); len(mantissa) > 10 && slices.Equal(values[i:], values[:len(values)-i]) {
+			return i
+		}
+	}
+	return 0
 }
 
 func standardiseEstimates(names []string, columns [][]float64, order []int) (*Estimates, error) {
@@ -89,7 +104,8 @@ func standardiseEstimates(names []string, columns [][]float64, order []int) (*Es
 	e := &Estimates{Correlation: make([]float64, p*p)}
 	for a, i := range order {
 		if !(cov[i][i] > 0) {
-			return nil, fmt.Errorf("the covariance matrix is not positive definite: the variance of %s is %g; fit the model again without it", names[i], cov[i][i])
+			return nil, fmt.Errorf("the covariance matrix is not positive definite: the variance of %s is %g; "+
+				"write the matrix with all its digits, or fit the model again without it", names[i], cov[i][i])
 		}
 		e.Values, e.SE = append(e.Values, columns[0][i]), append(e.SE, math.Sqrt(cov[i][i]))
 		for b, j := range order[:a+1] {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/postsel-go/postsel/internal/model/family"
 	"github.com/postsel-go/postsel/internal/model/formula"
@@ -18,6 +19,12 @@ var eventLevel = note.Declare(note.Kind{
 	Name:    "event-level",
 	Meaning: "The response is text with two levels, and the second counts as the event.",
 	Remedy:  "Nothing. For the other level, write the response as `I(y == \"level\")`.",
+})
+
+var trialsAsOthers = note.Declare(note.Kind{
+	Name: "trials-as-others", Validity: true,
+	Meaning: "The second column of `cbind` counts the trials without the event, but looks like the number of all trials.",
+	Remedy:  "If it is, write `cbind(events, trials - events)`.",
 })
 
 // Generalised reports whether the response is binary or a count.
@@ -141,6 +148,10 @@ func (d *Design) readEventsAndOthers(v *Values) error {
 			}
 		}
 	}
+	if looksLikeTrials(e.Args[1], counts[0], counts[1]) {
+		d.Notes = append(d.Notes, trialsAsOthers.New("In %s, %s counts the trials without the event.", e, e.Args[1]).
+			Suggest(fmt.Sprintf("If it is the number of all trials, write cbind(%s, %s - %[1]s).", e.Args[0], e.Args[1])))
+	}
 	all := v.Rows
 	v.Rows = nil
 	for i, events := range counts[0] {
@@ -155,6 +166,17 @@ func (d *Design) readEventsAndOthers(v *Values) error {
 		d.Notes = append(d.Notes, rowsDropped.New("Dropped %s with no trials.", render.Count(empty, "row")))
 	}
 	return nil
+}
+
+// looksLikeTrials reports whether the others are never fewer than the events, and are constant or named like a total.
+func looksLikeTrials(e *formula.Expr, events, others []float64) bool {
+	for i, count := range events {
+		if count > others[i] {
+			return false
+		}
+	}
+	named := slices.Contains([]string{"n", "size", "total", "trials"}, strings.ToLower(e.String()))
+	return named || len(others) > 5 && slices.Min(others) == slices.Max(others)
 }
 
 func isCount(x float64) bool { return x > -1e-8 && math.Abs(x-math.Round(x)) < 1e-8 }
@@ -178,6 +200,8 @@ func (d *Design) CheckOutcomes(y []float64) error {
 			return fmt.Errorf("the weight is %g in row %d; with the binomial family the weights are numbers of trials, and must be whole", trials, d.Rows[i]+1)
 		case value > 1 && d.Weights != nil:
 			fault = "with weights it must be the proportion of the trials, between 0 and 1, so write events/trials, or cbind(events, trials - events)"
+		case (value < 0 || value > 1) && slices.Contains(y, 0) && slices.Contains(y, 1) && !slices.Contains(y, 2):
+			fault = "a binomial response is 0 or 1, so correct that row, or declare the code as missing"
 		case value < 0 || value > 1:
 			fault = fmt.Sprintf("a binomial response is 0 or 1, so say which value is the event, as in I(%s == %g), or give counts as cbind(events, others)",
 				e, slices.Max(y))

@@ -39,7 +39,10 @@ func Parse(name, link string) (Family, error) {
 		spelt = names[Gaussian]
 	}
 	first := slices.Index(names, spelt)
-	if first < 0 {
+	if strings.HasPrefix(spelt, "quasi") {
+		return 0, fmt.Errorf("there is no family %q; for overdispersed counts use negative-binomial, "+
+			"and for proportions binomial with a random intercept for each row", name)
+	} else if first < 0 {
 		return 0, fmt.Errorf("there is no family %q; %s", name, suggest.Hint(name, slices.Compact(slices.Clone(names))))
 	}
 	var offered []string

@@ -15,7 +15,7 @@ import (
 
 // The reasons why a model has no fit, besides mixed.ErrCollinear and mixed.RedundantEffectError.
 var (
-	ErrSeparation = errors.New("the covariates predict the response of some rows perfectly, so an estimate would be infinite")
+	ErrSeparation = errors.New("there is separation")
 	ErrNoOptimum  = errors.New("the fit did not converge; simplify the random terms, for instance from (x | g) to (x || g), or use fewer fixed terms")
 	ErrUnbounded  = errors.New("the fit did not converge, because a variance grows without bound, as it does when the response hardly varies within groups; " +
 		"remove that random term, or analyse one row for each group")
@@ -53,6 +53,8 @@ type Solution struct {
 	Free int
 	// Singular is true if some combination of random effects has no variance.
 	Singular bool
+	// Roughness is nil unless Laplace's approximation was used on a binomial response in small groups.
+	Roughness *Roughness
 	// Working returns the working linear model at the estimates. Its first call computes it.
 	Working func() (*Working, error)
 }
@@ -91,14 +93,12 @@ func (p *Problem) optimum(ctx context.Context) (*search, error) {
 	}
 	// Without variance parameters the start is the optimum, and the first inverse is the expected information's.
 	if len(s.step) > s.p {
-		if err := s.minimise(ctx, !p.EstimatesOnly); err != nil {
-			return nil, err
-		}
+		err = s.minimise(ctx, !p.EstimatesOnly)
 	}
-	if p.Likelihood.Binomial() && s.beyond(separatingSD) {
+	if (err == nil || errors.Is(err, ErrNoOptimum)) && p.Likelihood.Binomial() && s.beyond(separatingSD) {
 		return nil, ErrUnbounded
 	}
-	return s, nil
+	return s, err
 }
 
 // startingAlpha returns a moment estimate of α from a Poisson fit, and the α
@@ -119,7 +119,7 @@ func (p *Problem) startingAlpha(eta []float64) (alpha, unit float64) {
 func (s *search) solution() *Solution {
 	sol := &Solution{Criterion: s.here.value, Beta: s.at.beta, Alpha: s.at.alpha, Eta: s.eta, Free: len(s.step) - s.p}
 	if !s.problem.EstimatesOnly {
-		sol.Cov = s.covariance()
+		sol.Cov, sol.Roughness = s.covariance(), s.roughness()
 	}
 	for i, lambda := range s.lambdas(s.at.theta) {
 		b := &s.blocks[i]

@@ -180,6 +180,8 @@ const (
 	enoughEvents = 5
 	// largeSD is the standard deviation of a random intercept, on the link's scale, beyond which Laplace's approximation fails for binary data.
 	largeSD = 4
+	// largeShift is the bias, in standard errors, at which a 95% interval covers about 93%.
+	largeShift = 0.4
 )
 
 func (f *Fit) generalisedNotes() (notes []note.Note) {
@@ -204,7 +206,38 @@ func (f *Fit) generalisedNotes() (notes []note.Note) {
 				Advise(fmt.Sprintf(advice, "lmm.Options{Quadrature: 25}"), fmt.Sprintf(advice, "--quadrature 25")))
 		}
 	}
+	if !note.Has(notes, laplaceRough) {
+		notes = append(notes, f.noteRoughness()...)
+	}
 	return append(notes, f.noteOverdispersion()...)
+}
+
+// noteRoughness warns if quadrature would move an estimate by enough to matter.
+func (f *Fit) noteRoughness() []note.Note {
+	rough, d := f.solved.generalised.Roughness, f.model.basis.design
+	if rough == nil {
+		return nil
+	}
+	largest, name := 0.0, ""
+	for i, j := range f.solved.spec.Columns {
+		k, shift := f.Coefficient(i), 0.0
+		for _, part := range k {
+			shift += part.Weight * rough.Shift[part.Column]
+		}
+		if shift = math.Abs(shift) / math.Sqrt(f.Covariance(k, k)); shift > largest {
+			largest, name = shift, f.model.basis.columns[j].Name
+		}
+	}
+	if largest < largeShift {
+		return nil
+	}
+	advice := "Use %s."
+	if len(d.Random) > 1 {
+		advice = "Quadrature needs a single random term, so see how the results change with one term and %s."
+	}
+	return []note.Note{laplaceRough.New("The groups of %s are too small for Laplace's approximation, so the variance and the estimates are biased: "+
+		"that of %s by %.1f standard errors or more.", d.Random[rough.Block].Factor, name, largest).
+		Advise(fmt.Sprintf(advice, "lmm.Options{Quadrature: 15}"), fmt.Sprintf(advice, "--quadrature 15"))}
 }
 
 var (
@@ -225,7 +258,7 @@ var (
 	})
 	laplaceRough = note.Declare(note.Kind{
 		Name: "laplace-rough", Validity: true,
-		Meaning: "A binary response hardly varies within groups, and Laplace's approximation can then be far off.",
+		Meaning: "A binary response has small groups, or hardly varies within them, and Laplace's approximation then biases the estimates.",
 		Remedy:  "With one random intercept, use quadrature.",
 	})
 )
