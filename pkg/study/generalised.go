@@ -60,6 +60,7 @@ func generalised() Study {
 		{"rare-50x20", outcomeDesign{family.Logit, 50, 20, -3.5, 1, 0, 7}},
 		{"very-rare-40x10", outcomeDesign{family.Logit, 40, 10, -3.5, 1, 0, 7}},
 		{"poisson-10x10", outcomeDesign{family.Poisson, 10, 10, 0.5, 0.5, 0, 7}},
+		{"large-counts-10x10-laplace", outcomeDesign{family.Poisson, 10, 10, 4, 0.5, 0, 1}},
 		{"negative-binomial-30x6-laplace", outcomeDesign{family.NegativeBinomial, 30, 6, 0.5, 0.5, 0.5, 1}},
 	} {
 		s.Settings = append(s.Settings, Setting{setting.name, setting.repeat})
