@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -199,5 +200,27 @@ func TestBadEstimatesNameTheirCause(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: got %v, want %q", c.text, err, c.want)
 		}
+	}
+}
+
+// With huge counts each cluster's log rate is known, and the analysis must be the regression of those on six degrees of freedom.
+func TestHugeCountsGiveTheRegressionOfTheClusters(t *testing.T) {
+	rng, clusters, rows := rand.New(rand.NewPCG(1, 1)), "y,a,b,c\n", "g,y,a,b,c\n"
+	for g := range 10 {
+		a, b, c := rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()
+		rate := 12 + 0.5*a + 0.3*b + 0.4*rng.NormFloat64()
+		clusters += fmt.Sprintf("%g,%g,%g,%g\n", rate, a, b, c)
+		rows += strings.Repeat(fmt.Sprintf("%d,%.0f,%g,%g,%g\n", g, math.Exp(rate), a, b, c), 3)
+	}
+	counts := must(lmm.New(must(frame.ReadFrom(strings.NewReader(rows)))(t), "y ~ a + b + c + (1 | g)", lmm.Options{Family: "poisson"}))(t)
+	rates := must(lmm.New(must(frame.ReadFrom(strings.NewReader(clusters)))(t), "y ~ a + b + c", lmm.Options{}))(t)
+	for _, a := range []postsel.Analysis{
+		{Rule: selection.Chosen{Terms: []string{"a", "b", "c"}}, Method: postsel.Naive{}},
+		{Rule: selection.Backward{Alpha: 0.99, Keep: []string{"a", "b", "c"}}},
+	} {
+		a.Model = counts
+		got := run(t, a)
+		a.Model = rates
+		sameIntervals(t, got, run(t, a), 0.01)
 	}
 }

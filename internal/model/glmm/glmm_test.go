@@ -199,6 +199,40 @@ func TestQuadratureMatchesTheTrapezoidRule(t *testing.T) {
 	}
 }
 
+// denseWorking holds P, each G, F⁻¹, tr(Σ⁻¹G) − tr(PG), and the slopes of the variance of the coefficient that is constant within groups.
+type denseWorking struct {
+	projection, inverse *mat.Dense
+	gs                  []*mat.Dense
+	gaps, slopes        *mat.VecDense
+}
+
+func newDenseWorking(t *testing.T, p *Problem, sigma *mat.Dense) (w denseWorking) {
+	x, precision := mat.NewDense(3, rows, slices.Concat(p.X...)).T(), inverse(t, sigma)
+	influence := product(inverse(t, product(x.T(), precision, x)), x.T(), precision)
+	w.projection = product(precision, x, influence)
+	w.projection.Sub(precision, w.projection)
+	var pgs []*mat.Dense
+	var slopes, gaps []float64
+	for _, b := range p.Blocks {
+		for k, at := len(b.Z), 0; at < k*k; at++ {
+			if at/k < at%k {
+				continue
+			}
+			left, right := make([]float64, k*k), make([]float64, k*k)
+			left[at/k*k], right[at%k*k] = 1, 1
+			half, g := product(denseZ(b, left), denseZ(b, right).T()), new(mat.Dense)
+			g.Add(half, half.T())
+			pg := product(w.projection, g)
+			w.gs, pgs, slopes = append(w.gs, g), append(pgs, pg), append(slopes, product(influence, g, influence.T()).At(2, 2))
+			gaps = append(gaps, mat.Trace(product(precision, g))-mat.Trace(pg))
+		}
+	}
+	information := mat.NewDense(len(pgs), len(pgs), nil)
+	information.Apply(func(a, b int, _ float64) float64 { return mat.Trace(product(pgs[a], pgs[b])) }, information)
+	w.inverse, w.gaps, w.slopes = inverse(t, information), mat.NewVecDense(len(pgs), gaps), mat.NewVecDense(len(pgs), slopes)
+	return w
+}
+
 func TestWorkingModelMatchesDenseTraces(t *testing.T) {
 	for _, structure := range []string{"intercept", "slope", "nested", "crossed slopes"} {
 		p := simulate(family.Poisson, structure, 0.5, 3)
@@ -211,38 +245,23 @@ func TestWorkingModelMatchesDenseTraces(t *testing.T) {
 			t.Fatal(err)
 		}
 		_, terms, sigma := marginal(p, s)
-		x, precision := mat.NewDense(3, rows, slices.Concat(p.X...)).T(), inverse(t, sigma)
-		influence := product(inverse(t, product(x.T(), precision, x)), x.T(), precision)
-		projection := product(precision, x, influence)
-		projection.Sub(precision, projection)
-		var pgs []*mat.Dense
-		var slopes, gaps []float64 // for the coefficient that is constant within groups
-		for _, b := range p.Blocks {
-			for k, at := len(b.Z), 0; at < k*k; at++ {
-				if at/k < at%k {
-					continue
-				}
-				left, right := make([]float64, k*k), make([]float64, k*k)
-				left[at/k*k], right[at%k*k] = 1, 1
-				half, g := product(denseZ(b, left), denseZ(b, right).T()), new(mat.Dense)
-				g.Add(half, half.T())
-				pg := product(projection, g)
-				pgs, slopes = append(pgs, pg), append(slopes, product(influence, g, influence.T()).At(2, 2))
-				gaps = append(gaps, mat.Trace(product(precision, g))-mat.Trace(pg))
-			}
-		}
-		information := mat.NewDense(len(pgs), len(pgs), nil)
-		information.Apply(func(a, b int, _ float64) float64 { return mat.Trace(product(pgs[a], pgs[b])) }, information)
-		g, spread, hat := mat.NewVecDense(len(pgs), slopes), 0.0, float64(rows)
+		atFit := newDenseWorking(t, p, sigma)
+		spread, hat := 0.0, float64(rows)
 		for _, slope := range got.Slopes {
 			spread += slope[8] * slope[8]
 		}
 		for i, w := range terms.Weight {
-			hat -= projection.At(i, i) / w
+			hat -= atFit.projection.At(i, i) / w
 		}
+		step := product(atFit.inverse, atFit.gaps)
+		for a, g := range atFit.gs {
+			g.Scale(step.At(a, 0), g)
+			sigma.Add(sigma, g)
+		}
+		after := newDenseWorking(t, p, sigma)
 		for i, pair := range [][2]float64{
-			{spread, mat.Inner(g, inverse(t, information), g)}, {got.HatTrace, hat},
-			{got.Correction[8], mat.Inner(g, inverse(t, information), mat.NewVecDense(len(pgs), gaps))},
+			{spread, mat.Inner(after.slopes, after.inverse, after.slopes)}, {got.HatTrace, hat},
+			{got.Correction[8], mat.Inner(atFit.slopes, atFit.inverse, atFit.gaps)},
 		} {
 			if testenv.Differs(pair[0], pair[1], 2e-3*pair[1]) {
 				t.Errorf("%s: quantity %d is %g, want %g", structure, i, pair[0], pair[1])

@@ -17,6 +17,7 @@ import (
 type Working struct {
 	// Slopes holds the derivative of C along each of some directions in ψ, in which F is the identity.
 	// So a variance v'Cv has (v'Cv)² / Σ (v' slope v)² degrees of freedom, by Satterthwaite's method.
+	// They are taken after the step of Correction, so they belong to the corrected C.
 	Slopes [][]float64
 	// Correction is the change in C for the step F⁻¹(tr(Σ⁻¹G) − tr(PG)), which is what REML would add to ψ on average.
 	Correction []float64
@@ -143,8 +144,8 @@ func sandwich(l []float64, n int, m []float64) []float64 {
 	return out
 }
 
-// working finds F as minus the derivative of tr(PGₐ), by differences. A variance
-// of zero is first raised by an amount that the data cannot notice.
+// working takes the REML step from the fit, and the Slopes from where that step ends.
+// A variance of zero is first raised by an amount that the data cannot notice.
 func (l *layout) working(problem *Problem, weights, theta []float64) (*Working, error) {
 	p, count := len(problem.X), len(theta)
 	out := &Working{Correction: make([]float64, p*p), HatTrace: float64(p)}
@@ -160,25 +161,100 @@ func (l *layout) working(problem *Problem, weights, theta []float64) (*Working, 
 		}
 	})
 	w := &workingModel{l.newPrecision(), problem, weights, problem.information(weights), l.newColumns(), l.newCovariance()}
-	here, err := w.at(psi)
+	here, directions, err := w.directions(psi, scales)
 	if err != nil {
 		return nil, err
 	}
 	out.HatTrace += dense.Dot(psi, here.projected)
+	step := make([]float64, count)
+	for _, direction := range directions {
+		dense.AddScaled(step, dense.Dot(direction, here.full)-dense.Dot(direction, here.projected), direction)
+	}
+	out.Correction = here.along(step)
+	if err := l.advance(psi, step); err != nil {
+		return nil, err
+	}
+	if here, directions, err = w.directions(psi, scales); err != nil {
+		return nil, err
+	}
+	for _, direction := range directions {
+		out.Slopes = append(out.Slopes, here.along(direction))
+	}
+	return out, nil
+}
+
+// along returns the change in C for a change in ψ.
+func (t *traces) along(change []float64) []float64 {
+	out := make([]float64, len(t.slopes[0].RawMatrix().Data))
+	for a, slope := range t.slopes {
+		dense.AddScaled(out, change[a], slope.RawMatrix().Data)
+	}
+	return out
+}
+
+// advance adds a step to ψ. A block that would lose half of some variance takes only the positive part of its step.
+func (l *layout) advance(psi, step []float64) error {
+	halves, steps := l.lambdas(floats.AddScaledTo(make([]float64, len(psi)), step, 0.5, psi)), l.lambdas(step)
+	for i, b := range l.blocks {
+		if dense.Cholesky(halves[i], b.k, 0) < b.k {
+			for at := range steps[i] {
+				steps[i][at] = steps[i][max(at/b.k, at%b.k)*b.k+min(at/b.k, at%b.k)]
+			}
+			var err error
+			if steps[i], err = positivePart(steps[i], b.k); err != nil {
+				return err
+			}
+		}
+		for r := range b.k {
+			floats.Add(psi[:r+1], steps[i][r*b.k:][:r+1])
+			psi = psi[r+1:]
+		}
+	}
+	return nil
+}
+
+// positivePart returns a symmetric matrix without its negative eigenvalues.
+func positivePart(matrix []float64, n int) ([]float64, error) {
+	values, vectors, err := dense.Eigen(mat.NewSymDense(n, matrix))
+	out := make([]float64, n*n)
+	for a, value := range values {
+		vector := mat.Col(nil, a, vectors)
+		for i, v := range vector {
+			dense.AddScaled(out[i*n:], max(value, 0)*v, vector)
+		}
+	}
+	return out, err
+}
+
+// directions returns the traces at ψ, and directions in which F is the identity. It leaves out what the
+// data do not determine. F is minus the derivative of tr(PGₐ), by differences in the given units.
+func (w *workingModel) directions(psi, scales []float64) (here *traces, directions [][]float64, err error) {
+	if here, err = w.at(psi); err != nil {
+		return nil, nil, err
+	}
 	const h = 1e-5
-	information := mat.NewSymDense(count, nil)
+	information := mat.NewSymDense(len(psi), nil)
 	for a, scale := range scales {
 		moved := slices.Clone(psi)
 		moved[a] += h * scale
 		there, err := w.at(moved)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		for b := range a + 1 {
 			information.SetSym(a, b, (here.projected[b]-there.projected[b])/h*scales[b])
 		}
 	}
-	return out, out.diagonalise(information, scales, here)
+	values, vectors, err := dense.Eigen(information)
+	for i, value := range values {
+		if value > 1e-6*values[len(values)-1] {
+			direction := mat.Col(nil, i, vectors)
+			floats.Mul(direction, scales)
+			floats.Scale(1/math.Sqrt(value), direction)
+			directions = append(directions, direction)
+		}
+	}
+	return here, directions, err
 }
 
 // Corrected returns cov plus the Correction. With a handful of groups the step in a
@@ -189,35 +265,6 @@ func (w *Working) Corrected(cov []float64) ([]float64, error) {
 	if dense.Cholesky(out, p, 0) == p {
 		return floats.AddTo(out, cov, w.Correction), nil
 	}
-	values, vectors, err := dense.Eigen(mat.NewSymDense(p, w.Correction))
-	copy(out, cov)
-	for a, value := range values {
-		vector := mat.Col(nil, a, vectors)
-		for i, v := range vector {
-			dense.AddScaled(out[i*p:], max(value, 0)*v, vector)
-		}
-	}
-	return out, err
-}
-
-// diagonalise sets Slopes and Correction, from F in the given units of ψ. It leaves out what the data do not determine.
-func (w *Working) diagonalise(information *mat.SymDense, scales []float64, here *traces) error {
-	values, vectors, err := dense.Eigen(information)
-	if err != nil {
-		return err
-	}
-	for i, value := range values {
-		if !(value > 1e-6*values[len(values)-1]) {
-			continue
-		}
-		slope, step := make([]float64, len(w.Correction)), 0.0
-		for a, scale := range scales {
-			share := vectors.At(a, i) * scale / math.Sqrt(value)
-			dense.AddScaled(slope, share, here.slopes[a].RawMatrix().Data)
-			step += share * (here.full[a] - here.projected[a])
-		}
-		w.Slopes = append(w.Slopes, slope)
-		dense.AddScaled(w.Correction, step, slope)
-	}
-	return nil
+	positive, err := positivePart(w.Correction, p)
+	return floats.AddTo(out, cov, positive), err
 }
