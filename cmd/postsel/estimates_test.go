@@ -54,9 +54,12 @@ func TestTheManualsEstimatesFromR(t *testing.T) {
 	var results []estimatesJSON
 	for _, line := range regexp.MustCompile(`(?m)^postsel (.*)$`).FindAllSubmatch(page, -1) {
 		args := regexp.MustCompile(`"[^"]*"|\S+`).FindAllString(string(line[1]), -1)
+		for i, arg := range args {
+			args[i] = strings.Trim(arg, `"`)
+		}
 		results = append(results, inferEstimates(t, args...))
 	}
-	if len(results) != 2 || !slices.Equal(results[0].Selected, []string{"trt", "celltype", "karno"}) || !slices.Contains(results[1].Selected, "period") {
+	if len(results) != 3 || len(results[2].Selected) != 5 || !slices.Equal(results[0].Selected, []string{"trt", "celltype", "karno"}) || !slices.Contains(results[1].Selected, "period") {
 		t.Fatalf("%+v", results)
 	}
 	for i, text := range strings.Fields(string(refit)) {

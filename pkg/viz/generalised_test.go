@@ -6,10 +6,11 @@ import (
 
 	"github.com/postsel-go/postsel/data"
 	"github.com/postsel-go/postsel/pkg/lmm"
+	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/viz"
 )
 
-func TestDiagnosticsOfABinaryResponseUseQuantileResiduals(t *testing.T) {
+func TestFiguresOfABinaryResponseUseQuantileResidualsAndOddsRatios(t *testing.T) {
 	children, err := data.GuImmun()
 	if err != nil {
 		t.Fatal(err)
@@ -26,5 +27,9 @@ func TestDiagnosticsOfABinaryResponseUseQuantileResiduals(t *testing.T) {
 		if !strings.Contains(viz.Diagnostics(fit).SVG(), want) {
 			t.Errorf("the figure lacks %q", want)
 		}
+	}
+	result, err := postsel.Analysis{Model: model}.Run(t.Context())
+	if err != nil || !strings.Contains(viz.Forest(result).SVG(), "Odds ratio and interval, log scale") {
+		t.Errorf("the forest plot has no log axis of odds ratios (%v)", err)
 	}
 }

@@ -95,7 +95,7 @@ func (p *Problem) optimum(ctx context.Context) (*search, error) {
 	if len(s.step) > s.p {
 		err = s.minimise(ctx, !p.EstimatesOnly)
 	}
-	if (err == nil || errors.Is(err, ErrNoOptimum)) && p.Likelihood.Binomial() && s.beyond(separatingSD) {
+	if p.Likelihood.Binomial() && (err == nil && s.beyond(separatingSD) || errors.Is(err, ErrNoOptimum) && s.beyond(stallingSD)) {
 		return nil, ErrUnbounded
 	}
 	return s, err

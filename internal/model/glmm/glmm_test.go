@@ -281,6 +281,9 @@ func TestFitsConvergeAtTheBoundary(t *testing.T) {
 				if err != nil {
 					t.Fatalf("%s %s, %s, seed %d: %v", f.Name(), f.Link(), name, seed, err)
 				}
+				if working, err := s.Working(); err != nil || floats.HasNaN(slices.Concat(working.Slopes...)) {
+					t.Errorf("%s %s, %s, seed %d: the working model is %+v (%v)", f.Name(), f.Link(), name, seed, working, err)
+				}
 				p.Blocks = nil
 				without, err := p.Fit(t.Context())
 				if err != nil || !(s.Criterion <= without.Criterion+1e-6) || !(s.Cov[8] > 0) {
@@ -347,5 +350,19 @@ func TestACorrectionNeverTakesAVarianceAway(t *testing.T) {
 	got, err := (&Working{Correction: []float64{1, 0, 0, -3}}).Corrected([]float64{1, 0, 0, 2})
 	if err != nil || !floats.EqualApprox(got, []float64{2, 0, 0, 2}, 1e-12) {
 		t.Error(got, err)
+	}
+}
+
+// However such a search ends, the cause is the variance and not the other terms.
+func TestGroupsWithOneOutcomeBlameTheirVariance(t *testing.T) {
+	for seed := range 30 {
+		p := simulate(family.Logit, "intercept", 1, seed)
+		for row, group := range p.Blocks[0].Codes {
+			p.Likelihood.Y[row] = float64(group % 2)
+		}
+		p.Likelihood = family.NewLikelihood(family.Logit, p.Likelihood.Y, nil)
+		if s, err := p.Fit(t.Context()); !errors.Is(err, ErrUnbounded) && (err != nil || math.Abs(s.Roots[0][0]) < stallingSD) {
+			t.Errorf("seed %d: got %v", seed, err)
+		}
 	}
 }

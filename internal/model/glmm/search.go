@@ -18,7 +18,8 @@ const (
 	longestStep = 1.0
 	// largestSD is the standard deviation of η at which a variance has run away.
 	// At separatingSD, nearly every group of a binary response has only events or none.
-	largestSD, separatingSD = 200, 20
+	// A search that fails beyond stallingSD was on its way there.
+	largestSD, separatingSD, stallingSD = 200, 20, 5
 )
 
 // search minimises the criterion over x = (γ, φ), by BFGS. γ = R'β, where RR' is
