@@ -17,8 +17,8 @@ import (
 func init() {
 	addPlan("inflation", plan{
 		parameters: map[string]string{"points": "1", "step": "1.0", "recheck": "false"},
-		realData:   []string{"The final goes to Natural resources", "has no logarithm", "lack some rows", "te(oil_price, resource_rents)"},
-		offline:    []string{"simulated", "The final goes to"},
+		realData:   []string{"The final goes to Natural resources", "has no logarithm", "lack some rows", "te(oil_price, resource_rents)", "correlation 0.35"},
+		offline:    []string{"simulated", "The final goes to", "one year apart"},
 	})
 }
 
@@ -41,7 +41,7 @@ func TestInflationNotebookTakesAnotherPanel(t *testing.T) {
 	shown := execute(t, "inflation", "", map[string]string{
 		"file": strconv.Quote(path), "ownTheory": `[]string{"s(wage_growth)", "s(wage_growth) + gdp_growth"}`, "points": "2",
 	})
-	expectPhrases(t, shown, []string{"The final goes to Your own", "s(wage_growth)", "no surface"})
+	expectPhrases(t, shown, []string{"The final goes to Your own", "s(wage_growth)", "no surface", "With AR(1) errors the winner gains"})
 	if strings.Contains(shown, "Simulated data") {
 		t.Error("the notebook used the stand-in")
 	}
