@@ -16,6 +16,8 @@ const (
 	widestSmall = 80
 	// latexSpacing narrows a table, and keeps powers of ten clear of its rules.
 	latexSpacing = `\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.2}`
+	// latexCentred lets a longtable that is wider than the text reach into both margins.
+	latexCentred = `\setlength{\LTleft}{-20cm plus 1fill}\setlength{\LTright}{\LTleft}`
 )
 
 // LaTeX lays the page out as a piece of a document, without a final newline. It
@@ -35,7 +37,7 @@ func (p Page) LaTeX() string {
 	}
 	rows, size := 0, latexSize(p.Tables)
 	for _, t := range p.Tables {
-		rows += len(t.Rows)
+		rows += t.latexHeight()
 	}
 	switch {
 	case len(p.Tables) == 0:
@@ -46,7 +48,7 @@ func (p Page) LaTeX() string {
 		paragraphs(notePrefix, p.Notes)
 		return strings.TrimSuffix(b.String(), "\n")
 	case rows > mostFloatRows:
-		fmt.Fprintf(&b, "%% Needs \\usepackage{longtable}.\n\\begingroup%s\n", size+latexSpacing)
+		fmt.Fprintf(&b, "%% Needs \\usepackage{longtable}.\n\\begingroup%s\n", size+latexSpacing+latexCentred)
 		for i, t := range p.Tables {
 			fmt.Fprintf(&b, "\\begin{longtable}{%s}\n", t.alignment())
 			if i == 0 && caption != "" {

@@ -46,6 +46,20 @@ func (t Table) wrapAt() (limits []int, width int) {
 	return limits, width
 }
 
+// latexHeight counts a table's rows. Wrapped lines stand closer, so two count as one more.
+func (t Table) latexHeight() int {
+	limits, _ := t.wrapAt()
+	wrapped := 0
+	for _, row := range t.Rows {
+		most := 0
+		for j, text := range row {
+			most = max(most, (utf8.RuneCountInString(text)-1)/max(1, limits[j]))
+		}
+		wrapped += most
+	}
+	return len(t.Rows) + wrapped/2
+}
+
 // latexSize returns the largest type in which all the tables fit, or else the smallest that can be read.
 func latexSize(tables []Table) string {
 	widths := make([]int, len(tables)+1)
