@@ -144,6 +144,24 @@ func TestMeansSayWhatWasAveragedAndLeftOut(t *testing.T) {
 	}
 }
 
+func TestACentredCovariateIsHeldAtZero(t *testing.T) {
+	data, err := frame.ReadFrom(strings.NewReader("y,arm,x\n1,a,0.1\n3,b,0.2\n2,a,-0.3\n5,b,0.7\n4,a,-0.1\n4,b,-0.6000001\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	model, err := lmm.New(data, "y ~ arm + x", lmm.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	fit, err := model.Fit(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := fit.Means(t.Context(), lmm.MeansOptions{Of: "arm"}); err != nil || !strings.Contains(got.String(), "Held at x = 0 (its mean)") {
+		t.Error(got, err)
+	}
+}
+
 func TestBadMeansAreRefused(t *testing.T) {
 	fit := emmeansCase{File: "inputs/orthodont.csv", Formula: "distance ~ log(age) * Sex + (1 | Subject)"}.fit(t)
 	for want, options := range map[string]lmm.MeansOptions{

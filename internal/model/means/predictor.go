@@ -93,7 +93,10 @@ func newPredictor(d *design.Design, name string, at []float64) (*predictor, erro
 	case len(values) <= 2:
 		p.setNumbers(values)
 	default:
-		p.setNumbers([]float64{mean})
+		// The mean of a centred column is zero but for rounding, whose digits say nothing.
+		if p.setNumbers([]float64{mean}); math.Abs(mean) < 1e-6*sd {
+			p.labels[0] = "0"
+		}
 	}
 	return p, nil
 }
