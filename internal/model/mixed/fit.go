@@ -138,6 +138,9 @@ func (s *Solution) Regress(k []Part) []float64 {
 	return out
 }
 
+// mostDF stands for the degrees of freedom of a standard error that hardly depends on the estimated variances.
+const mostDF = 1e4
+
 // DF returns Satterthwaite's degrees of freedom for k'β. They are 2/var(log v),
 // for v the estimated variance of k'β, with the covariance of (θ, σ²) from the
 // observed information. Profiling out σ² turns that into
@@ -145,15 +148,17 @@ func (s *Solution) Regress(k []Part) []float64 {
 //	1/df = 1/ν + h'H⁻¹h
 //
 // where H is the criterion's Hessian and h the gradient of log v. If σ² is
-// known the first term goes, and ν is only an upper bound.
+// known the first term goes, and ν bounds only a fit whose variances are zero or absent.
 func (s *Solution) DF(k []Part) float64 {
 	inverse, variance := 0.0, s.form(s.Cov, k, k)
 	for _, slope := range s.slopes {
 		h := s.form(slope, k, k) / variance
 		inverse += h * h
 	}
-	if s.known {
+	if s.known && (s.Singular || len(s.slopes) == 0) {
 		return min(s.nu, 1/inverse)
+	} else if s.known {
+		return min(max(s.nu, mostDF), 1/inverse)
 	}
 	return 1 / (1/s.nu + inverse)
 }
