@@ -134,7 +134,7 @@ func (a *Advice) chooseMethod(m *linear.Model, candidates int, options AdviceOpt
 			"which keeps the intervals short, and has more power than the conditional method or splitting. It holds with few clusters too.")
 	}
 	if backward && candidates > 0 && candidates <= mostForSimultaneous && len(options.Keep) == 0 && len(m.Smooths()) == 0 {
-		a.because("Simultaneous intervals would have more power here, and make a weaker promise: they hold over all data sets, not given the choice.")
+		a.because("For one coefficient that you name in advance, simultaneous intervals would have more power. They make a weaker promise: they hold over all data sets, not given the choice.")
 	}
 }
 

@@ -20,7 +20,7 @@ func TestAdviceFollowsTheDesignAlone(t *testing.T) {
 		formula         string
 		keep, want      []string
 	}{
-		{40, 4, 5, all, nil, []string{"backward", "Method: conditional", "5 terms to choose from", "Simultaneous intervals would"}},
+		{40, 4, 5, all, nil, []string{"backward", "Method: conditional", "5 terms to choose from", "simultaneous intervals would"}},
 		{40, 4, 6, all, nil, []string{"backward", "Method: carve"}},
 		{40, 4, 12, all, []string{"x2"}, []string{"Method: carve"}},
 		{40, 4, 11, all, []string{"x2"}, []string{"always keeping x2", "Method: conditional"}},

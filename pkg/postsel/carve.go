@@ -104,7 +104,8 @@ func (c Carve) infer(ctx context.Context, a Analysis) (*Result, error) {
 		"Carved intervals hold given its choice. %s", w.gamma, cmp.Or(d.knownCovariance(), pivotPhrase(c.PlugIn)))
 	d.note(dependsOnSeed.New("The selected model depends on the seed.").
 		Suggest("Fix the seed in advance: trying several and reporting the best makes the intervals invalid."))
-	t.noteKnownVariances()
+	t.noteCloseCalls(sets)
+	t.notePivots()
 	t.noteUnresponsiveRule(sets)
 	return d.Result, nil
 }

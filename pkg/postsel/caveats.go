@@ -17,41 +17,76 @@ import (
 const fewestDF = 30
 
 // noteCloseCalls explains the intervals that selection has made very long, or moved off their estimates.
-func (d *draft) noteCloseCalls(sets []truncnorm.Set) {
+func (t *truncation) noteCloseCalls(sets []truncnorm.Set) {
+	d := t.draft
 	var near, others []string
 	for i, row := range d.Intervals {
 		if !row.closeCall() {
 			continue
 		}
-		if gap := sets[i].Gap(); gap < 2 || d.planes[i] == nil || math.IsInf(d.planes[i].Gap(), 1) {
-			near = append(near, fmt.Sprintf("%s (%.2g)", row.Term, gap))
-		} else {
+		switch gap := sets[i].Gap(); {
+		case d.planes[i] != nil && d.planes[i].BoundsScale() && !row.shifted():
 			others = append(others, row.Term)
+		case t.noise != nil || math.IsInf(gap, 1):
+			near = append(near, row.Term)
+		default:
+			near = append(near, fmt.Sprintf("%s (%.2g standard errors from another choice)", row.Term, gap))
 		}
 	}
-	const advice = "Carving (%s) keeps intervals much shorter; choose the method before you see the results."
+	const advice = "Carving (%s) usually keeps intervals much shorter; choose the method before you see the results."
 	add := func(n note.Note) {
-		d.note(n.Advise(fmt.Sprintf(advice, "postsel.Carve{}"), fmt.Sprintf(advice, "--method carve")))
+		if t.noise == nil {
+			n = n.Advise(fmt.Sprintf(advice, "postsel.Carve{}"), fmt.Sprintf(advice, "--method carve"))
+		}
+		d.note(n)
 	}
 	if near != nil {
 		add(closeCall.New("The choice was a close call: slightly different data would have given another model. The choice then uses up much of what the data say, "+
-			"which can make an interval very long, or shift it. Distance from the estimate to another choice, in standard errors: %s.", suggest.List(near)))
+			"which can make an interval very long, or shift it: %s.", suggest.List(near)))
 	}
 	if others != nil {
-		add(closeCall.New("With slightly noisier data the rule would have chosen another model. So the data say little about the size of the noise, "+
+		add(closeCall.New("Another term was a close call: with a little more or less noise the rule would have chosen another model. So the data say little about the size of the noise, "+
 			"which makes these intervals very long: %s.", suggest.List(others)))
 	}
 }
 
-// closeCall reports whether the interval is several times as long as the naive one, or its adjusted estimate is outside that.
+// closeCall reports whether the interval is shifted, or several times as long as the naive one.
 func (row Interval) closeCall() bool {
-	shifted := row.adjusted && (row.AdjustedEstimate < row.NaiveLower || row.AdjustedEstimate > row.NaiveUpper)
-	return shifted || row.Upper-row.Lower > 3*(row.NaiveUpper-row.NaiveLower)
+	return row.shifted() || row.Upper-row.Lower > 3*(row.NaiveUpper-row.NaiveLower)
+}
+
+func (row Interval) shifted() bool {
+	return row.adjusted && math.Abs(row.AdjustedEstimate-row.Estimate) > row.SE
+}
+
+// notePivots says what the truncated t has assumed or done that the table does not show.
+func (t *truncation) notePivots() {
+	t.noteKnownVariances()
+	t.noteEstimatedWeights()
+	var singular, gapped []string
+	for i, row := range t.Intervals {
+		plane := t.planes[i]
+		if plane == nil || t.targets[i].prediction != nil {
+			continue
+		}
+		if t.fit.Singular() && (math.Abs(plane.Ratio-1) > 0.1 || plane.DF < min(row.DF/2, fewestDF)) {
+			singular = append(singular, fmt.Sprintf("%s (%s on %.1f df)", row.Term, render.Number(plane.Ratio*row.SE), plane.DF))
+		}
+		if row.P < 0.9*(1-t.Level) && row.Lower < 0 && row.Upper > 0 {
+			gapped = append(gapped, row.Term)
+		}
+	}
+	if singular != nil {
+		t.note(singularPivot.New("The naive standard errors take the singular fit as known. The other intervals count the groups, as an analysis of variance does, "+
+			"and can be longer or shorter for that. They use these standard errors: %s.", suggest.List(singular)))
+	}
+	if gapped != nil {
+		t.note(gappedInterval.New("Zero is rejected, but some values on both sides of it are not, and the interval spans them all: %s.", suggest.List(gapped)))
+	}
 }
 
 // noteKnownVariances warns of the intervals that left a standard error on few degrees of freedom as it was.
 func (t *truncation) noteKnownVariances() {
-	t.noteEstimatedWeights()
 	for i, plane := range t.planes {
 		if t.plugIn || plane != nil && plane.Fixed && t.Intervals[i].DF < fewestDF {
 			t.noteFewDF()

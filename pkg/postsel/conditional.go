@@ -119,10 +119,10 @@ func (c Conditional) infer(ctx context.Context, a Analysis) (_ *Result, err erro
 		d.basis += fmt.Sprintf(" They come from importance sampling, with %d draws for each target.", c.Sampler.Draws)
 		d.noteFewDraws()
 	} else {
-		d.noteCloseCalls(sets)
+		t.noteCloseCalls(sets)
 		t.noteUnresponsiveRule(sets)
 	}
-	t.noteKnownVariances()
+	t.notePivots()
 	return d.Result, nil
 }
 
@@ -143,7 +143,7 @@ func (c Conditional) interval(ctx context.Context, t *truncation, i int) (truncn
 func (c Conditional) test(ctx context.Context, t *truncation, i int) (set truncnorm.Set, err error) {
 	test, g := &t.Tests[i], t.groups[i]
 	step := t.origin.ByRows(g.step)
-	scale, err := t.scaleOf(g.estimator, nil, min(test.DF2, normalDF))
+	scale, err := t.scaleOf(t.scales.ByStratum(), g.estimator, nil, min(test.DF2, normalDF))
 	if err != nil {
 		return nil, fmt.Errorf("the denominator of %s: %w", test.Term, err)
 	}

@@ -35,5 +35,5 @@ func ExampleCurve() {
 	fmt.Printf("%s: naive p = %.3f, conditional p = %.3f\n", test.Term, test.NaiveP, test.P)
 	// Output:
 	// s(x) at -0.75: naive (-0.94, -0.25), conditional (-0.93, 0.08)
-	// s(x): naive p = 0.005, conditional p = 0.042
+	// s(x): naive p = 0.005, conditional p = 0.041
 }

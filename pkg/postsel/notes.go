@@ -48,6 +48,21 @@ var (
 		Meaning: "An estimate weights the rows by variances that few clusters estimate poorly, so its standard error is too small.",
 		Remedy:  "Use [Kenward and Roger's](comparing.md#kenwardroger). With a random slope, also keep the main effect under a covariate's interaction with time.",
 	})
+	singularPivot = note.Declare(note.Kind{
+		Name:    "singular-pivot",
+		Meaning: "At a singular fit the [truncated t](conditional.md#the-truncated-t) has another standard error and fewer degrees of freedom than the table's.",
+		Remedy:  "Nothing.",
+	})
+	gappedInterval = note.Declare(note.Kind{
+		Name:    "gapped-interval",
+		Meaning: "The values that are not rejected form several pieces, so a p-value is small although its interval holds zero.",
+		Remedy:  "Report both: each is valid.",
+	})
+	otherVariances = note.Declare(note.Kind{
+		Name:    "full-model-variances",
+		Meaning: "Simultaneous intervals weight the rows by the full model's variances, which has moved an estimate.",
+		Remedy:  "Nothing. With very few clusters, offer fewer covariates of the clusters.",
+	})
 	unresponsiveRule = note.Declare(note.Kind{
 		Name: "unresponsive-rule", Validity: true,
 		Meaning: "Your rule made the same choice for every response. It may be reading the response from the table.",

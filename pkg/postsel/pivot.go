@@ -11,41 +11,43 @@ import (
 	"github.com/postsel-go/postsel/internal/numeric/dense"
 )
 
-// pivotOf returns the path and the pivot of target i, whose estimate moves by a step.
-func (t *truncation) pivotOf(i int, step path.Step) (path.Path, pivot.Pivot, error) {
-	target, df, line, law := t.targets[i], t.Intervals[i].DF, t.origin.Line(step), pivot.Student{}
-	if t.noise != nil {
-		law.Noise.Value, law.Noise.Tau = t.noise.along(line.Step())
-	}
+// scaleOfTarget says how the standard error of target i is estimated.
+func (t *truncation) scaleOfTarget(i int, scales *statistic.Scales) (statistic.Scale, error) {
+	target, df := t.targets[i], t.Intervals[i].DF
 	if target.prediction != nil && target.step == nil {
 		df = t.fit.Wald(target.k).DF
 	}
-	scale, err := t.scaleOf(target.estimator, target.k, df)
+	return t.scaleOf(scales, target.estimator, target.k, df)
+}
+
+// pivotOf returns the path and the pivot of a target whose estimate moves by a step.
+func (t *truncation) pivotOf(target scalar, step path.Step, scale statistic.Scale) (path.Path, pivot.Pivot, error) {
+	line, law := t.origin.Line(step), pivot.Student{}
+	if t.noise != nil {
+		law.Noise.Value, law.Noise.Tau = t.noise.along(line.Step())
+	}
 	switch {
-	case err != nil:
-		return nil, nil, err
 	case scale.DF >= normalDF && t.noise != nil:
 		return path.Straight{Through: line}, pivot.Carved{Noise: law.Noise.Value, Tau: law.Noise.Tau}, nil
 	case scale.DF >= normalDF:
 		return path.Straight{Through: line}, pivot.Normal{}, nil
 	}
-	t.inflations[i] = scale.Inflation
 	law.DF, law.Ratio, law.Fixed = scale.DF, scale.Ratio, scale.Movement == statistic.Fixed
 	p, err := t.plane(target.estimator, target.k, step, scale, &law.Noise)
 	return p, law, err
 }
 
 // scaleOf says how a statistic's standard error is estimated. Without a vector of its own it is the fit's estimate of k'β.
-func (t *truncation) scaleOf(e estimator, k linear.Contrast, df float64) (statistic.Scale, error) {
+func (t *truncation) scaleOf(scales *statistic.Scales, e estimator, k linear.Contrast, df float64) (statistic.Scale, error) {
 	switch {
 	case t.plugIn:
 		return statistic.Scale{DF: math.Inf(1), Ratio: 1}, nil
 	case t.fit.Model().WaldTests():
 		return statistic.Approximated(df), nil
 	case e.given:
-		return t.scales.Given(df), nil
+		return scales.Given(df), nil
 	}
-	return t.scales.Marginal(df, func() []float64 { return t.vectorOf(e, k) })
+	return scales.Marginal(df, func() []float64 { return t.vectorOf(e, k) })
 }
 
 func (t *truncation) vectorOf(e estimator, k linear.Contrast) []float64 {

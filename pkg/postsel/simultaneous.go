@@ -14,6 +14,7 @@ import (
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/report/render"
+	"github.com/postsel-go/postsel/internal/report/suggest"
 	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
@@ -94,18 +95,25 @@ func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
 		return nil, err
 	}
 	k, kError := law.Quantile(a.Level)
-	statistics := newCautious(ctx, whole.fit)
+	statistics, moved := newCautious(ctx, whole.fit), []string(nil)
 	for i, contrast := range projected {
 		w, err := statistics.wald(contrast)
 		if err != nil {
 			return nil, err
 		}
+		if row := d.Intervals[i]; math.Abs(w.Estimate-row.Estimate) > row.SE/4 {
+			moved = append(moved, fmt.Sprintf("%s (%s)", row.Term, render.Number(row.Estimate)))
+		}
 		d.Intervals[i].widen(w, law, k, kError)
+	}
+	if moved != nil {
+		d.note(otherVariances.New("The estimates use the full model's variances. The naive intervals lie around the selected model's own, which differ: %s.", suggest.List(moved)))
 	}
 	if d.basis = familyBasis(size, full.Names(keep), k, a.Level); size.Listed {
 		d.seed = &s.Seed
 	} else {
-		d.note(familyBounded.New("There are too many submodels to list, so the multiplier is an upper bound, which can only lengthen the intervals."))
+		d.note(familyBounded.New("There are too many submodels to list, so the multiplier is an upper bound. The intervals hold, but can be several times as long as they need be.").
+			Suggest("Up to 14 candidates can be listed, or 17 with one target."))
 	}
 	for _, n := range whole.fit.Notes() {
 		if !slices.Contains(d.fit.Notes(), n) {

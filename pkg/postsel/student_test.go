@@ -274,3 +274,36 @@ func TestANoteSaysHowMuchKenwardAndRogerWouldAdd(t *testing.T) {
 		t.Errorf("there is nothing to add, but the notes are %q and %q", quiet, balanced)
 	}
 }
+
+// The cluster-level covariate c stays only just. That bounds the variance between the
+// clusters, and says nothing of the one within them, which alone is in x's standard error.
+func TestACloseCallInAnotherStratumCostsNothing(t *testing.T) {
+	rng, rows := seeded.New(1, "other stratum"), "y,x,c,g\n"
+	for g := range 40 {
+		c, u := rng.NormFloat64(), rng.NormFloat64()
+		for x := -2.0; x <= 2; x++ {
+			rows += fmt.Sprintf("%g,%g,%g,g%d\n", 0.1*x+0.4*c+u+rng.NormFloat64(), x, c, g)
+		}
+	}
+	model := must(lmm.New(must(frame.ReadFrom(strings.NewReader(rows), frame.ReadOptions{}))(t), "y ~ x + c + (1 | g)", lmm.Options{}))(t)
+	p := must(must(model.Fit(t.Context()))(t).Coefficient("c"))(t).P
+	result := run(t, postsel.Analysis{Model: model, Rule: selection.Backward{Alpha: 1.001 * p, Keep: []string{"x"}}})
+	x := must(result.Interval("x"))(t)
+	near(t, "lower", x.Lower, x.NaiveLower, 1e-3*x.SE)
+	near(t, "upper", x.Upper, x.NaiveUpper, 1e-3*x.SE)
+	expectText(t, strings.Join(result.Notes, " "), "or shift it: c (")
+}
+
+func TestKnownVariancesLeaveACovariateWithinClustersItsDegreesOfFreedom(t *testing.T) {
+	data, options := fewClusters(t, 1, 1), lmm.Options{KnownVariances: "w"}
+	dense := tx.New(t, data, "y ~ a + (1 | g)", options)
+	v := mat.NewDense(data.Len(), 1, mat.Col(nil, 1, tx.Mul(dense.VInv, dense.X, dense.Cov())))
+	g, pg := dense.Derivatives[0], tx.Mul(dense.P(), dense.Derivatives[0])
+	want := math.Pow(tx.Mul(v.T(), dense.V, v).At(0, 0)/tx.Mul(v.T(), g, v).At(0, 0), 2) * mat.Trace(tx.Mul(pg, pg))
+	// The fit's are from the observed information, and these from the expected.
+	got := must(dense.Fit.Coefficient("a"))(t).DF
+	near(t, "log df", math.Log(got), math.Log(min(want, 1e4)), 0.2)
+	if got < 5*float64(data.Len()) {
+		t.Errorf("%g degrees of freedom are too few to show that the rows do not bound them", got)
+	}
+}

@@ -100,13 +100,23 @@ func (t *truncation) stepOf(target scalar, se float64) path.Step {
 // solve finds the distribution of target i's estimate, whose standard error is se, given the choice.
 func (t *truncation) solve(ctx context.Context, i int, se, null, level float64) (pivot.Solution, error) {
 	target := t.targets[i]
-	p, law, err := t.pivotOf(i, t.stepOf(target, se))
-	if err != nil {
-		return pivot.Solution{}, fmt.Errorf("the standard error of %s: %w", target.name, err)
+	for scales := t.scales; ; scales = scales.ByStratum() {
+		var p path.Path
+		var law pivot.Pivot
+		scale, err := t.scaleOfTarget(i, scales)
+		if err == nil {
+			p, law, err = t.pivotOf(target, t.stepOf(target, se), scale)
+		}
+		if err != nil {
+			return pivot.Solution{}, fmt.Errorf("the standard error of %s: %w", target.name, err)
+		}
+		solution, err := law.Solve(t.event(ctx, target.name, p), null, level)
+		t.planes[i], t.inflations[i] = solution.Plane, scale.Inflation
+		// Scaling all the variances is quick, but it also moves the tests of terms in other strata.
+		if err != nil || scale.Movement != statistic.Uniform || len(t.fit.Model().Design().Random) == 0 || !solution.Plane.BoundsScale() {
+			return solution, err
+		}
 	}
-	solution, err := law.Solve(t.event(ctx, target.name, p), null, level)
-	t.planes[i] = solution.Plane
-	return solution, err
 }
 
 // interval completes interval number i, and returns its truncation set in standard errors.

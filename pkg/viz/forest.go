@@ -213,7 +213,11 @@ func naiveRows(r *postsel.Result) []postsel.Interval {
 	rows := slices.Clone(r.Intervals)
 	for i, row := range rows {
 		rows[i].Lower, rows[i].Upper, rows[i].P = row.NaiveLower, row.NaiveUpper, row.NaiveP
-		rows[i].AdjustedEstimate = row.Estimate
+		// Simultaneous and uniform intervals have another estimate than the selected model's.
+		if middle := (row.NaiveLower + row.NaiveUpper) / 2; math.Abs(middle-row.Estimate) > 1e-6*row.SE {
+			rows[i].Estimate = middle
+		}
+		rows[i].AdjustedEstimate = rows[i].Estimate
 	}
 	return rows
 }

@@ -89,13 +89,14 @@ func (p *Plane) Ellipse(mean, angle float64) (z, k float64) {
 	return mean + e.radius*math.Cos(angle), e.top * math.Sin(angle)
 }
 
-// Gap returns how far the standard error can move from the data, as the change of
-// log k in its own standard deviations, before the rule chooses otherwise. It is infinite past six.
-func (p *Plane) Gap() float64 {
-	for gap := 0.01; gap < 6; gap *= 1.1 {
-		if k := math.Exp(gap / math.Sqrt(2*p.DF)); !p.region.at(k).holds(0, k) || !p.region.at(1/k).holds(0, 1/k) {
-			return gap
+// BoundsScale reports whether the choice nearly fixes the standard error: within four of its
+// own standard deviations the rule chooses otherwise, wherever the estimate is. Another term's close call does that.
+func (p *Plane) BoundsScale() bool {
+	for _, gap := range [...]float64{-4, -2, -1, 1, 2, 4} {
+		k := math.Exp(gap / math.Sqrt(2*p.DF))
+		if s := p.region.at(k); !s.holds(0, k) && !s.holds(-2.5*k, k) && !s.holds(2.5*k, k) {
+			return true
 		}
 	}
-	return math.Inf(1)
+	return false
 }

@@ -19,8 +19,9 @@ const (
 	// manyDF is where moving the standard error stops mattering. Treating it as
 	// known costs about one point of coverage at 120 degrees of freedom, and a quarter of that here.
 	manyDF = 500
-	// All the variances move together from fewestUniform degrees of freedom on, if
-	// their ratios add less than slightShare to 1/ν. Refits are then far cheaper.
+	// All the variances may move together from fewestUniform degrees of freedom on, if
+	// their ratios add less than slightShare to 1/ν. Refits are then far cheaper. But
+	// that ties a target to another stratum's close call, so a caller must check for one.
 	fewestUniform, slightShare = 100, 1.0 / 300
 	// leastRatio bounds S/s. In an unbalanced design with a variance of zero, S² can come out negative.
 	leastRatio = 0.1
@@ -65,6 +66,8 @@ type Scale struct {
 // Scales finds the Scale of each statistic of one REML fit. It is safe for concurrent use.
 type Scales struct {
 	fit *linear.Fit
+	// byStratum rules out the Uniform movement.
+	byStratum bool
 	// projected is σ²Py, and plain holds the equations of the model without fixed columns.
 	projected func() []float64
 	plain     func() *mixed.System
@@ -86,6 +89,13 @@ func NewScales(ctx context.Context, f *linear.Fit) *Scales {
 			return f.System().Errors().Precision(f.System().Residual(centred(f)))
 		}),
 	}
+}
+
+// ByStratum returns the same scales, none of which is Uniform.
+func (s *Scales) ByStratum() *Scales {
+	own := *s
+	own.byStratum = true
+	return &own
 }
 
 // Efficient returns the test vector of the fit's own estimate of k'β.
@@ -136,7 +146,7 @@ func (s *Scales) movement(df float64) Movement {
 	switch {
 	case df >= manyDF:
 		return Fixed
-	case !m.Known() && df >= fewestUniform && 1/df-1/float64(m.Len()-s.fit.Coefficients()) < slightShare:
+	case !s.byStratum && !m.Known() && df >= fewestUniform && 1/df-1/float64(m.Len()-s.fit.Coefficients()) < slightShare:
 		return Uniform
 	}
 	return Stratum

@@ -298,7 +298,7 @@ func (b *basis) checkGroups(values *design.Values) error {
 			size := rootMeanSquare(z)
 			if b.regress(z); rootMeanSquare(z) < 1e-9*size {
 				return fmt.Errorf("the fixed terms already give each level of %s its own %s, so its variance cannot be estimated; "+
-					"use %[1]s as a fixed term or in a random term, not both", r.Factor, effect.Name)
+					"use %[1]s as a fixed term or in a random term, not both, and have fewer covariates that are constant within its %[3]d levels", r.Factor, effect.Name, len(r.Levels))
 			}
 		}
 	}
