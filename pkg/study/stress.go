@@ -52,6 +52,12 @@ func stressCases() []stressCase {
 	crossed.Effects, crossed.Rest = append(crossed.Effects, columns), "+ (1 | g) + (1 | h)"
 	nested := clustered(1, nerm.Equal(8, 6), trial(1.2))
 	nested.Effects, nested.Rest = append(nested.Effects, designs.Clusters("h", 0.7, nerm.Equal(24, 2))), "+ (1 | g) + (1 | h)"
+	known, byGroup := clustered(1, nerm.Equal(8, 5), trial(1.2)), clustered(1, nerm.Equal(8, 5), trial(1.2))
+	known.Options.KnownVariances, byGroup.Options.VarianceBy = "variance", "variance"
+	for row := range known.Rows {
+		known.Variances = append(known.Variances, 0.5*float64(1+row%7))
+		byGroup.Variances = append(byGroup.Variances, float64(1+3*(row/5%2)))
+	}
 
 	return []stressCase{
 		{"baseline", clustered(1, nerm.Equal(30, 5), five()), caic, "x3", "x6"},
@@ -71,6 +77,8 @@ func stressCases() []stressCase {
 		{"crossed", crossed, loose, "c1", "c2"},
 		{"nested", nested, loose, "c1", "c2"},
 		{"15-rows", designs.Design{Rows: 15, Covariates: covariates{{Name: "c1", Beta: 0.8}, {Name: "c2"}, {Name: "x", Beta: 1}}}, strict, "c1", "c2"},
+		{"known-variances", known, loose, "c1", "c2"},
+		{"variance-by", byGroup, loose, "c1", "c2"},
 	}
 }
 

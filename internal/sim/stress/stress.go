@@ -51,6 +51,16 @@ type Design struct {
 	Rest string
 	// Skewed makes the errors and the effects centred exponential variables.
 	Skewed bool
+	// Variances replaces the residuals' variance of one, row by row. It is the column "variance", for the Options to name.
+	Variances []float64
+	Options   lmm.Options
+}
+
+func (d Design) variance(row int) float64 {
+	if d.Variances == nil {
+		return 1
+	}
+	return d.Variances[row]
 }
 
 // Sample is one draw of a design's covariates.
@@ -95,10 +105,13 @@ func (d Design) Draw(random *rand.Rand) (*Sample, error) {
 			columns = append(columns, frame.Texts(e.Factor, levels))
 		}
 	}
+	if d.Variances != nil {
+		columns = append(columns, frame.Numbers("variance", d.Variances))
+	}
 	columns[0] = frame.Numbers("y", s.respond(random))
 	data, err := frame.New(columns...)
 	if err == nil {
-		s.model, err = lmm.New(data, "y ~ "+strings.Join(names, " + ")+" "+d.Rest, lmm.Options{})
+		s.model, err = lmm.New(data, "y ~ "+strings.Join(names, " + ")+" "+d.Rest, d.Options)
 	}
 	return s, err
 }
@@ -126,7 +139,7 @@ func (s *Sample) respond(random *rand.Rand) []float64 {
 		}
 	}
 	for row := range y {
-		y[row] += draw()
+		y[row] += math.Sqrt(s.variance(row)) * draw()
 	}
 	return y
 }
@@ -154,7 +167,7 @@ func (s *Sample) Projection(model *lmm.Model) (map[string]float64, error) {
 	v, mean := mat.NewSymDense(len(rows), nil), mat.NewVecDense(len(rows), nil)
 	for i, a := range rows {
 		mean.SetVec(i, s.mean[a])
-		v.SetSym(i, i, 1)
+		v.SetSym(i, i, s.variance(a))
 		for j, b := range rows[:i+1] {
 			for _, e := range s.Effects {
 				if e.Codes[a] == e.Codes[b] {
