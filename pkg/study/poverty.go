@@ -58,6 +58,9 @@ func povertyModel() Study {
 	add("mean-no-census", func(c *povertyCase) {
 		c.analysis.Indicator, c.analysis.Line, c.analysis.ID, c.measure, c.means = sae.Mean, 0, "", indicator.Mean, true
 	})
+	add("benchmarked", func(c *povertyCase) {
+		c.analysis.Weights, c.analysis.PseudoEBLUP, c.analysis.Benchmark = "weight", true, true
+	})
 	add("logistic", func(c *povertyCase) {
 		c.design.AreaSD, c.analysis, c.binary = 0.2, sae.Analysis{Rule: selection.Backward{Alpha: 0.15}, ID: "id"}, true
 	})
@@ -76,6 +79,15 @@ func (c povertyCase) repeat(ctx context.Context, t *Trial) error {
 	a, measure := c.analysis, indicator.Indicator{Kind: c.measure, Line: 11}
 	if c.binary {
 		if sample, err = sample.Derive("income", func(r frame.Row) float64 { return measure.Unit(r.Float("income")) }); err != nil {
+			return err
+		}
+	}
+	if a.Weights != "" { // an area's weights add up to about its size, and vary by a factor of three
+		sample, err = sample.Derive(a.Weights, func(r frame.Row) float64 {
+			n := c.design.Sampled[int(r.Float("area")-1)%len(c.design.Sampled)]
+			return float64(c.design.Units*(1+r.Index()%3)) / float64(2*n)
+		})
+		if err != nil {
 			return err
 		}
 	}
@@ -118,6 +130,9 @@ func scoreAreas(ctx context.Context, t *Trial, method string, a sae.Analysis, tr
 			tally.Mean("estimated MSE", area.MSE)
 			tally.Mean("direct squared error", math.Pow(area.Direct-truth[i], 2))
 		}
+	}
+	if a.Benchmark {
+		tally.Rate("whole covered", result.Whole.Lower <= whole && whole <= result.Whole.Upper)
 	}
 	tally.Rate("together", together)
 	tally.Rate("false difference", misplaced)
