@@ -56,7 +56,7 @@ var (
 	fewAreas = note.Declare(note.Kind{
 		Name: "few-areas", Validity: true,
 		Meaning: "So few areas have a sample that the variance between them is poorly known.",
-		Remedy:  "Report the coverage that the note gives.",
+		Remedy:  "Say so with the results, with the coverage if the note gives one.",
 	})
 	syntheticTarget = note.Declare(note.Kind{
 		Name: "synthetic-target", Validity: true,
