@@ -24,6 +24,7 @@ func BenchmarkBrowser(b *testing.B) {
 			time.Sleep(2 * time.Second) // lets the page finish drawing
 
 			// The outputs are not drawn, which would add the same time to both sides.
+			used := kernelTime()
 			milliseconds := evaluate[float64](p, `(async ({model, sessionContext}) => {
 				const start = performance.now();
 				for (const cell of [...model.cells].filter(c => c.type == "code")) {
@@ -33,13 +34,16 @@ func BenchmarkBrowser(b *testing.B) {
 				return performance.now() - start;
 			})(`+panel+`)`)
 			b.ReportMetric(milliseconds/1e3, "s/quickstart")
+			b.ReportMetric((kernelTime() - used).Seconds(), "kernel-s/quickstart")
 
 			p.run(liveCell)
+			used = kernelTime()
 			redraws := make([]time.Duration, 15)
 			for i := range redraws {
 				time.Sleep(200 * time.Millisecond)
 				redraws[i] = p.slide()
 			}
+			b.ReportMetric((kernelTime()-used).Seconds()/float64(len(redraws)), "kernel-s/redraw")
 			slices.Sort(redraws)
 			b.ReportMetric(redraws[len(redraws)/2].Seconds(), "s/redraw")
 		})

@@ -10,8 +10,8 @@ import (
 
 var heightAttribute = regexp.MustCompile(`<svg[^>]*\sheight="([0-9.]+)(pt|px|)"`)
 
-// Quick is Value for a value that is soon replaced, as under a slider. A figure
-// is shown as SVG, which is many times quicker to make than PNG.
+// Quick is Value where time is short, as under a slider. A figure is shown as
+// SVG, which is many times quicker to make than PNG.
 func Quick(value any) Data {
 	figure, ok := value.(interface {
 		SVGer

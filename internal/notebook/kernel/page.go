@@ -3,6 +3,7 @@ package kernel
 import (
 	"crypto/rand"
 	"fmt"
+	"runtime"
 	"strings"
 	"sync"
 	"time"
@@ -77,8 +78,10 @@ func (p *page) running() (out *jupyter.Output, id string, recording bool) {
 	return p.out, p.id, p.recording != nil
 }
 
+// render draws no pixels under live controls or in a browser, where that would
+// take longer than the analysis.
 func (p *page) render(value any) display.Data {
-	if _, _, recording := p.running(); recording {
+	if _, _, recording := p.running(); recording || runtime.GOOS == "js" {
 		return display.Quick(value)
 	}
 	return display.Value(value)
@@ -169,7 +172,7 @@ func (o cellOutput) Result(values []any) {
 	var all []display.Data
 	var words []string
 	for _, value := range values {
-		data := display.Value(value)
+		data := o.page.render(value)
 		if all = append(all, data); len(data.Data) == 1 && !strings.Contains(data.String(), "\n") {
 			words = append(words, data.String())
 		}
