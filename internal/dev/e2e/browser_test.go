@@ -122,16 +122,19 @@ func TestNotebook7(t *testing.T) {
 	p.screenshot(name + "-notebook7")
 }
 
+// failingCells fill more than a window, and the second fails at once.
+var failingCells = slices.Concat([]string{"1", "missing + 1"}, slices.Repeat([]string{"2\n\n\n\n"}, 20))
+
 func TestAFailedRunAllLeavesTheErrorInView(t *testing.T) {
 	t.Parallel()
 	findChromium(t)
 	s := startLab(t, syscall.SIGTERM)
-	path := writeCells(t, s.dir, slices.Concat([]string{"1", "missing + 1"}, slices.Repeat([]string{"2\n\n\n\n"}, 20)))
+	path := writeCells(t, s.dir, failingCells)
 	p := s.open(t, "/lab/tree/", strings.TrimSuffix(filepath.Base(path), ".ipynb"))
 	expectErrorInView(t, p)
 }
 
-// expectErrorInView runs a notebook whose second cell uses the undefined name "missing".
+// expectErrorInView runs an open notebook of failingCells on a new kernel.
 func expectErrorInView(t *testing.T, p page) {
 	t.Helper()
 	p.command("notebook:run-all-cells")

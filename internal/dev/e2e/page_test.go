@@ -58,6 +58,18 @@ func (s server) open(t testing.TB, route, name string) page {
 	return p
 }
 
+// visit opens a notebook in the same page until a subtest ends, which is much quicker than a new browser.
+func (p page) visit(t testing.TB, name string) page {
+	t.Helper()
+	p.t = t
+	evaluate[bool](p, `jupyterapp.commands.execute("docmanager:open", {path: "`+name+`.ipynb"}).then(() => true)`)
+	p.awaitKernel(name)
+	t.Cleanup(func() {
+		evaluate[bool](p, `(open => open.sessionContext.shutdown().then(() => (open.dispose(), true)))(`+panel+`)`)
+	})
+	return p
+}
+
 // awaitKernel waits until the named notebook is in front and its kernel has answered.
 func (p page) awaitKernel(name string) {
 	p.t.Helper()
@@ -83,7 +95,7 @@ func openPage(t testing.TB, chromium, url string) page {
 		options = append(options, chromedp.NoSandbox) // Chromium will not start as root otherwise
 	}
 	// Not t.Context, which ends before the last screenshot is taken.
-	ctx, cancel := context.WithTimeout(context.Background(), 15*time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), 30*time.Minute)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
 	t.Cleanup(cancel)

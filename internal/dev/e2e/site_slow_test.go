@@ -156,6 +156,10 @@ func TestSiteStopsAndRecovers(t *testing.T) {
 	evaluate[bool](p, panel+`.sessionContext.restartKernel().then(() => true)`)
 	p.start("kept")
 	expectPhrases(t, p.failure(), []string{"undefined"})
+
+	evaluate[bool](p, panel+`.sessionContext.restartKernel().then(() => true)`)
+	p.load(writeCells(t, t.TempDir(), failingCells))
+	expectErrorInView(t, p)
 }
 
 // The cell prints the same on a disk and in the browser's storage.
@@ -180,12 +184,12 @@ fmt.Println(large.Len(), err)`), []string{"200000 <nil>"})
 
 func TestSiteRunsEveryNotebook(t *testing.T) {
 	t.Parallel()
-	for _, name := range notebookNames(t) {
+	names := notebookNames(t)
+	site := openSite(t, names[0])
+	for _, name := range names {
 		t.Run(name, func(t *testing.T) {
-			p := openSite(t, name)
-			sized, err := os.ReadFile(copyNotebook(t, name, t.TempDir(), plans[name].parameters))
-			must(t, err)
-			evaluate[bool](p, `(`+panel+`.model.fromJSON(`+string(sized)+`), true)`)
+			p := site.visit(t, name)
+			p.load(copyNotebook(t, name, t.TempDir(), plans[name].parameters))
 			p.runAll()
 			var shown strings.Builder
 			for _, c := range p.notebook().Cells {

@@ -91,6 +91,14 @@ func openSite(t testing.TB, name string) page {
 	return p
 }
 
+// load replaces the open notebook's cells by those of a file.
+func (p page) load(path string) {
+	p.t.Helper()
+	content, err := os.ReadFile(path)
+	must(p.t, err)
+	evaluate[bool](p, `(`+panel+`.model.fromJSON(`+string(content)+`), true)`)
+}
+
 // drop drags a file from the desktop into the file browser.
 func (p page) drop(path string) {
 	p.t.Helper()
