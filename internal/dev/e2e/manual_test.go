@@ -76,18 +76,27 @@ func TestTheCellsOfTheManualRun(t *testing.T) {
 	t.Parallel()
 	prelude, err := os.ReadFile("testdata/manual.cell")
 	must(t, err)
+	pupils, err := os.ReadFile("testdata/pupils.cell")
+	must(t, err)
 	var sources []string
 	for _, page := range pages(t) {
 		for i, block := range blocks(t, page, "go") {
 			if i == 0 {
 				sources = append(sources, string(prelude))
 			}
-			sources = append(sources, block, "nb.Check(err)")
+			if i == 0 && (page == "docs/means.md" || page == "docs/simultaneous.md") {
+				sources = append(sources, string(pupils))
+			}
+			sources = append(sources, block, "nb.Check(err) // after an example of "+page)
 		}
 	}
 	dir, book := t.TempDir(), excelize.NewFile()
 	must(t, book.SetSheetName("Sheet1", "2015"))
-	must(t, book.SetSheetCol("2015", "A1", &[]string{"y", "1", "-99", "3"}))
+	for cell, column := range map[string][]string{
+		"A1": {"y", "1", "-99", "3"}, "B1": {"kids", "0", "2", "9"}, "C1": {"age", "17", "30", "41"}, "D1": {"arm", "a", "pilot", "b"},
+	} {
+		must(t, book.SetSheetCol("2015", cell, &column))
+	}
 	must(t, book.SaveAs(filepath.Join(dir, "visits.xlsx")))
 	shown := runCells(t, dir, sources)
 	if _, reason, failed := strings.Cut(shown, "No figure:"); failed || len(sources) < 60 {

@@ -18,7 +18,8 @@ var releasedPlans = map[string]plan{
 	"quickstart":   {offline: []string{"verbal minus performance IQ", "a function of your own"}},
 	"study":        {parameters: map[string]string{"reps": "20"}, offline: []string{"noise coverage"}},
 	"teaching":     {parameters: map[string]string{"reps": "60", "fewReps": "12"}, offline: []string{"a selected useless term"}},
-	"your-data":    {offline: []string{"Method: conditional", "We analysed 2287 observations"}},
+	// It follows today's advice, which for its eight candidates is carving.
+	"your-data": {offline: []string{"Method: carve", "We analysed 2287 observations"}},
 }
 
 func TestReleasedNotebooksRun(t *testing.T) {
