@@ -54,7 +54,7 @@ test: ## run every test, notebooks included
 
 test-slow: ## test the released notebooks, the wheel and the site
 	@sh scripts/setup.sh test site
-	$(VENV) POSTSEL_OFFLINE=1 $(GO) test -tags slow -timeout 40m -run '^Test(Released|Wheel|Site|FirstLab)' ./internal/dev/e2e
+	$(VENV) POSTSEL_OFFLINE=1 $(GO) test -tags slow -timeout 40m -run '^Test(Released|Wheel|Site|FirstLab|SavedNotebooks)' ./internal/dev/e2e
 
 test-race: ## run the concurrent packages under the race detector
 	@sh scripts/setup.sh test race
