@@ -150,7 +150,8 @@ func (p page) waitFor(expression string, limit time.Duration) {
 			return
 		}
 		if time.Now().After(deadline) {
-			p.t.Fatalf("waited %v for %s (last error: %v)", limit, expression, err)
+			widgets, _ := chromedp.Run(p.ctx, chromedp.Evaluate[[]string](`[...document.querySelectorAll(".widget-vbox")].map(e => e.textContent)`))
+			p.t.Fatalf("waited %v for %s (last error: %v; live controls: %q)", limit, expression, err, widgets)
 		}
 	}
 }

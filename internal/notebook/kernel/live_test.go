@@ -179,6 +179,19 @@ func TestEachControlRedraws(t *testing.T) {
 	}
 }
 
+// An update would pull the handle back while the user is still moving it.
+func TestRoundingDoesNotMoveASlider(t *testing.T) {
+	f := newFrontEnd(t)
+	f.run("cell", allControls)
+	f.idle(f.move("x", "value", 0.30000000000000004))
+	slider := f.find("description", "x")
+	for _, m := range f.seen {
+		if data, _ := m.Content["data"].(state); m.Content["comm_id"] == slider && data["method"] == "update" {
+			t.Errorf("the slider was sent %v", data)
+		}
+	}
+}
+
 func TestWaitingMovesAreDrawnOnce(t *testing.T) {
 	f := newFrontEnd(t)
 	f.run("cell", "var drawn []int\nnb.Live(func(c *nb.Controls) { drawn = append(drawn, c.IntSlider(`n`, 0, 50, 0)) })")

@@ -137,14 +137,17 @@ func (c *control) apply(e event) bool {
 		}
 		switch sent := e.State[name].(type) {
 		case float64:
+			// Were the digits that are rounded away kept here, the next drawing would
+			// send the value back, and pull the handle out of a move that has gone on.
 			value = rounded(sent)
+			c.state[name] = value
 		case bool:
 			value = map[bool]float64{true: 1}[sent]
+			c.state[name] = sent
 		default:
 			return false
 		}
 		// The echo keeps a second window on the same kernel in step.
-		c.state[name] = e.State[name]
 		_ = c.send("echo_update", state{name: e.State[name]}) // it came as JSON
 	}
 	if c.Kind != host.Slider {
