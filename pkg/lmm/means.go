@@ -90,7 +90,7 @@ func (f *Fit) Means(ctx context.Context, options MeansOptions) (*Means, error) {
 		return nil, fmt.Errorf("marginal means: %s is only in the offset; name a column of a fixed term", cmp.Or(t.Slope, t.Of))
 	}
 	m.table, m.scale, m.notes = t, means.ScaleOf(fit.Model(), t), slices.Concat(t.MeanNotes, t.ContrastNotes, t.Notes)
-	m.Basis, m.Notes = append(t.Averaging, m.scale.Sentence), note.Strings(m.notes)
+	m.Basis, m.Notes = slices.Concat(t.Averaging, []string{m.scale.Sentence}), note.Strings(m.notes)
 	for _, row := range t.Means {
 		w := estimateRow(fit, row)
 		lower, upper := w.Limits(m.Level)

@@ -58,7 +58,7 @@ func (m Means) addTo(d *draft) error { return d.addMarginal(m.request(), false) 
 
 func (c Contrasts) addTo(d *draft) error { return d.addMarginal(means.Request(c), true) }
 
-func (Coefficients) addTo(d *draft) error {
+func (Coefficients) addTo(d *draft) error { //nolint:unparam // Target has this signature.
 	d.addDefaults(slices.Contains(supportOf(d.analysis.Method).targets, wholeTerms))
 	return nil
 }

@@ -11,11 +11,11 @@ import (
 
 	"github.com/postsel-go/postsel/internal/infer/posi"
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/rerun"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/prose"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
-	"github.com/postsel-go/postsel/internal/sys/byvalue"
 	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -63,7 +63,7 @@ func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	keep, err := full.Find(slices.Concat(s.Keep, keptBy(a.Rule)))
+	keep, err := full.Find(slices.Concat(s.Keep, rerun.KeptBy(a.Rule)))
 	if err != nil {
 		return nil, fmt.Errorf("terms to keep: %w", err)
 	}
@@ -121,43 +121,6 @@ func (s Simultaneous) infer(ctx context.Context, a Analysis) (*Result, error) {
 		}
 	}
 	return d.Result, nil
-}
-
-// keptBy returns the terms that a built-in rule never leaves out.
-func keptBy(rule selection.Rule) []string {
-	switch rule := byvalue.Of(rule).(type) {
-	case selection.Backward:
-		return rule.Keep
-	case selection.Forward:
-		return rule.Keep
-	case selection.Best:
-		return rule.Keep
-	case selection.Lasso:
-		return rule.Keep
-	case selection.Chosen:
-		return rule.Keep
-	case selection.Screen:
-		return rule.Keep
-	case selection.ChangeInEstimate:
-		return append(slices.Clip(rule.Keep), rule.Treatment)
-	case selection.Stages:
-		first, then := keptBy(rule.First), keptBy(rule.Then)
-		switch {
-		case keepsFixedTerms(rule.First):
-			return then
-		case keepsFixedTerms(rule.Then):
-			return first
-		}
-		return slices.DeleteFunc(slices.Clone(then), func(name string) bool { return linear.Match(name, first) < 0 })
-	case interface{ Unwrap() selection.Rule }: // a rule that prunes, as inferAfterPruning passes it on
-		return keptBy(rule.Unwrap())
-	}
-	return nil
-}
-
-func keepsFixedTerms(rule selection.Rule) bool {
-	_, prunes := byvalue.Of(rule).(selection.PruneRandom)
-	return prunes
 }
 
 // inFamily drafts the selected fixed terms with the full model's random terms, and refuses a choice that is outside the family.

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/postsel-go/postsel/internal/model/linear"
+	"github.com/postsel-go/postsel/internal/model/rerun"
 	"github.com/postsel-go/postsel/internal/report/note"
 	"github.com/postsel-go/postsel/internal/report/render"
 	"github.com/postsel-go/postsel/internal/report/suggest"
@@ -143,7 +144,7 @@ func (s *survey) screen(m *linear.Model, ranked []rankedTerm) (*linear.Model, se
 	}
 	ranked = slices.Clone(ranked)
 	slices.SortStableFunc(ranked, func(a, b rankedTerm) int { return cmp.Compare(strength[b.term], strength[a.term]) })
-	kept, err := m.Find(keptBy(s.Rule))
+	kept, err := m.Find(rerun.KeptBy(s.Rule))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -159,21 +160,6 @@ func (s *survey) screen(m *linear.Model, ranked []rankedTerm) (*linear.Model, se
 	}
 	m, err = m.Sub(m.WithMargins(passed))
 	return m, rule, err
-}
-
-// keptBy names the terms that one of the built-in rules always keeps.
-func keptBy(rule selection.Rule) []string {
-	switch r := rule.(type) {
-	case selection.Best:
-		return r.Keep
-	case selection.Backward:
-		return r.Keep
-	case selection.Forward:
-		return r.Keep
-	case selection.Lasso:
-		return r.Keep
-	}
-	return nil
 }
 
 func (s *Screening) page() render.Page {

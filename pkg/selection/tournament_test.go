@@ -165,7 +165,8 @@ func TestShortcutsKeepTheTruncationSet(t *testing.T) {
 						return expected.SameCandidate((*linear.Model)(sure(c.rule.Select(t.Context(), (*lmm.Model)(m)))(t).Model))
 					}
 					at := rerun.Point{Model: sure(line.At(z))(t), Line: line, Z: z, Selected: expected}
-					want, got := same(sure(full.WithResponse(at.Model.Response()))(t)), false
+					want := same(sure(full.WithResponse(at.Model.Response()))(t))
+					var got bool
 					if own := rerun.For(c.rule); own != nil {
 						got = sure(own.Chooses(t.Context(), at))(t)
 					} else {

@@ -3,7 +3,6 @@ package study
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -98,7 +97,7 @@ func (a armTrial) truth(model *lmm.Model, mean []float64) (float64, error) {
 	root := make([]float64, visits*visits)
 	for i := range visits {
 		for j := range i + 1 {
-			root[i*visits+j] = math.Pow(a.intercepts, 2) + math.Pow(a.slopes, 2)*timeOf(i)*timeOf(j)
+			root[i*visits+j] = a.intercepts*a.intercepts + a.slopes*a.slopes*timeOf(i)*timeOf(j)
 		}
 		root[i*visits+i]++
 	}

@@ -126,9 +126,10 @@ func scoreAreas(ctx context.Context, t *Trial, method string, a sae.Analysis, tr
 		together = together && area.Lower-slack <= truth[i] && truth[i] <= area.Upper+slack
 		misplaced = misplaced || area.Differs == "above" && truth[i] <= whole || area.Differs == "below" && truth[i] >= whole
 		if area.N > 0 {
-			tally.Mean("squared error", math.Pow(area.Estimate-truth[i], 2))
+			own, direct := area.Estimate-truth[i], area.Direct-truth[i]
+			tally.Mean("squared error", own*own)
 			tally.Mean("estimated MSE", area.MSE)
-			tally.Mean("direct squared error", math.Pow(area.Direct-truth[i], 2))
+			tally.Mean("direct squared error", direct*direct)
 		}
 	}
 	if a.Benchmark {

@@ -129,7 +129,7 @@ func (b *bench) povertyInR(survey, census string, ours [2]float64) (time.Duratio
 // povertyInSvy adds the row for PyPI's svy-sae, whose estimates come from simulated censuses, and so agree only roughly.
 func (b *bench) povertyInSvy(survey, census string, took time.Duration, ours [2]float64) error {
 	const job, target = "headcount and gap of 2.5 million households, beside svy-sae", "5 ×"
-	if exec.CommandContext(b.ctx, "python3", "-c", "import svy_sae").Run() != nil {
+	if installed := exec.CommandContext(b.ctx, "python3", "-c", "import svy_sae").Run() == nil; !installed {
 		b.add(job, took, 0, "not run: python3 lacks svy-sae, which needs Python 3.12", target)
 		return nil
 	}

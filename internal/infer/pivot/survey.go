@@ -56,10 +56,11 @@ func (s *survey) add(k float64) (*level, error) {
 	if err != nil {
 		return nil, err
 	}
-	l, solved := &level{k: k}, false
-	if l.set, solved, err = line.Solve(); err != nil {
+	set, solved, err := line.Solve()
+	if err != nil {
 		return nil, err
 	}
+	l := &level{k: k, set: set}
 	switch {
 	case solved:
 	case k == 1:

@@ -47,7 +47,7 @@ func (w *Work) Predict(law Law, units, known Points) float64 {
 	}
 	total := units.Total() + known.Total()
 	closed := law.Scale.Form != BoxCox || w.Kind == Headcount
-	if !(w.Precise && closed) && w.grid.fill(units, sd/gridPerSD, len(units.At)) {
+	if exact := w.Precise && closed; !exact && w.grid.fill(units, sd/gridPerSD, len(units.At)) {
 		units = w.grid.Points
 	}
 	sum := 0.0

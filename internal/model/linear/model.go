@@ -138,7 +138,7 @@ func (m *Model) Matrix() ([][]float64, error) {
 // columns only adds to β, so it is left out, and no sum of squares cancels.
 func (m *Model) Spec() (mixed.Spec, error) {
 	spec := mixed.Spec{Columns: m.columns(), ML: m.ml || m.WaldTests(), Warm: m.warm, Known: m.basis.design.Known}
-	if p := len(spec.Columns); p >= m.Len() && !(m.Generalised() && p == m.Len()) {
+	if p := len(spec.Columns); p > m.Len() || p == m.Len() && !m.Generalised() {
 		return spec, fmt.Errorf("%w: %d fixed-effect columns for %d rows; use fewer terms, or a rule that starts from a small model, such as forward selection",
 			ErrTooWide, p, m.Len())
 	}
