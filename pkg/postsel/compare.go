@@ -160,7 +160,7 @@ func (c *Comparison) page() render.Page {
 			if r.seed != nil {
 				line += fmt.Sprintf(", seed %d", *r.seed)
 			}
-			page.Lines = append(page.Lines, fmt.Sprintf("%s): %s selected %s.", line, r.Rule, r.listSelected()))
+			page.Lines = append(page.Lines, fmt.Sprintf("%s): %s. Selected: %s.", line, r.Rule, r.listSelected()))
 		}
 	}
 	page.Tables = []render.Table{c.table()}
