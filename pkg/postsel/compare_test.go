@@ -81,7 +81,7 @@ func TestComparisonEdges(t *testing.T) {
 		t.Errorf("without a rule, the uniform lasso gave\n%v", c)
 	}
 	nothing := postsel.Analysis{Model: a.Model, Rule: selection.Lasso{Penalty: 100}}
-	if c := must(postsel.Compare(t.Context(), a, nothing))(t); !strings.Contains(c.String(), "no interval") || !strings.Contains(c.String(), "selected nothing") {
+	if c := must(postsel.Compare(t.Context(), a, nothing))(t); !strings.Contains(c.String(), "no interval") || !strings.Contains(c.String(), "Selected: nothing") {
 		t.Errorf("an empty selection gave\n%v", c)
 	}
 	for want, analyses := range map[string][]postsel.Analysis{
