@@ -13,7 +13,7 @@ func TestFlagsStateTheRule(t *testing.T) {
 	for flags, want := range map[string]struct{ rule, method, selected string }{
 		"--chosen x1,x4":                                 {"own choice", "simultaneous", "x1 x4"},
 		"--chosen x1+x4 --keep x2":                       {"own choice, always keeping x2", "simultaneous", "x1 x2 x4"},
-		"--screen 5e-8 --keep x6 --method naive":         {"alone at p = 5e-08, always keeping x6, then backward", "naive", "x1 x6"},
+		"--screen 4e-7 --keep x6 --method naive":         {"alone at p = 4e-07, always keeping x6, then backward", "naive", "x1 x6"},
 		"--select-random --alpha-random 0.2":             {"likelihood ratio at p = 0.2, then backward", "conditional", "x1 x2 x3"},
 		"--select-random=singular --keep-random id":      {"not singular, always keeping id, then backward", "conditional", "x1 x2 x3"},
 		"--select change --treatment x1 --threshold 0.9": {"a change of 90% in the estimate of x1", "conditional", "x1"},

@@ -178,8 +178,13 @@ func (c *Comparison) table() render.Table {
 	if c.adjusted() {
 		table.Columns = append(table.Columns, render.Column{Name: "p adjusted"})
 	}
+	rows := c.rows()
+	shifted := slices.ContainsFunc(rows, func(row comparedRow) bool { return row.adjusted })
+	if shifted {
+		table.Columns = slices.Insert(table.Columns, 3, render.Column{Name: "adjusted"})
+	}
 	var lead Interval // the term's first row, which sets its decimals
-	for _, row := range c.rows() {
+	for _, row := range rows {
 		term, remark := "", ""
 		if row.Term != lead.Term {
 			term, lead = row.Term, row.Interval
@@ -191,6 +196,9 @@ func (c *Comparison) table() render.Table {
 		if math.IsNaN(row.Estimate) {
 			clear(cells[2:6])
 			remark = "test of the whole term"
+		}
+		if shifted {
+			cells = slices.Insert(cells, 3, when(row.adjusted, lead.show(row.AdjustedEstimate)))
 		}
 		if c.adjusted() {
 			cells = append(cells, render.P(row.PAdjusted))
@@ -240,10 +248,11 @@ func (c *Comparison) Frame() (*frame.Frame, error) {
 	rows, nan := c.rows(), math.NaN()
 	for _, run := range c.runs {
 		if run.absence() != "" {
-			rows = append(rows, comparedRow{run, Interval{Estimate: nan, SE: nan, Lower: nan, Upper: nan, P: nan, PAdjusted: nan}})
+			rows = append(rows, comparedRow{run, Interval{Estimate: nan, AdjustedEstimate: nan, SE: nan, Lower: nan, Upper: nan, P: nan, PAdjusted: nan}})
 		}
 	}
 	var terms, methods, notes []string
+	var adjusted []float64
 	names := []string{"estimate", "se", "lower", "upper", "p", "p_adjusted"}
 	numbers := make([][]float64, len(names))
 	for _, row := range rows {
@@ -252,6 +261,7 @@ func (c *Comparison) Frame() (*frame.Frame, error) {
 			note += ": " + row.err.Error()
 		}
 		terms, methods, notes = append(terms, row.Term), append(methods, row.name), append(notes, note)
+		adjusted = append(adjusted, row.AdjustedEstimate)
 		for j, x := range []float64{row.Estimate, row.SE, row.Lower, row.Upper, row.P, row.PAdjusted} {
 			numbers[j] = append(numbers[j], x)
 		}
@@ -262,7 +272,7 @@ func (c *Comparison) Frame() (*frame.Frame, error) {
 			columns = append(columns, frame.Numbers(name, numbers[j]))
 		}
 	}
-	table, err := frame.New(append(columns, frame.Texts("note", notes))...)
+	table, err := frame.New(append(columns, frame.Texts("note", notes), frame.Numbers("adjusted_estimate", adjusted))...)
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -65,6 +66,9 @@ func TestComparisonKeepsFailuresAndNotes(t *testing.T) {
 	}
 	if table := must(c.Frame())(t); table.Len() != rows || !strings.Contains(fmt.Sprint(table.Records()), "no theory") {
 		t.Errorf("want %d rows in\n%v", rows, table)
+	}
+	if expectText(t, c.String(), "estimate  adjusted"); !slices.Contains(must(c.Frame())(t).Records()[0], "adjusted_estimate") {
+		t.Error("the frame lacks the adjusted estimates")
 	}
 	var decoded struct {
 		Results  []struct{ Nobs int }
