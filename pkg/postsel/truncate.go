@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/postsel-go/postsel/internal/infer/path"
 	"github.com/postsel-go/postsel/internal/infer/pivot"
@@ -26,6 +27,8 @@ type truncation struct {
 	// plugIn treats the variances as known, and scales is for when they are not.
 	plugIn bool
 	scales *statistic.Scales
+	// oneStratum reports whether all the candidate terms are tested against the residual variance.
+	oneStratum func() bool
 	// inflations holds for each target the share of its variance that Kenward and Roger would add.
 	inflations []float64
 	// noise is nil unless the rule saw a noisy response.
@@ -37,6 +40,7 @@ func (a Analysis) truncation(ctx context.Context, d *draft, seen *linear.Model, 
 	t := &truncation{draft: d, origin: path.From(seen, d.fit), step: step, plugIn: plugIn, scales: statistic.NewScales(ctx, d.fit)}
 	d.planes, t.inflations = make([]*pivot.Plane, len(d.targets)), make([]float64, len(d.targets))
 	t.rule, t.builtIn = a.rerunRule()
+	t.oneStratum = sync.OnceValue(func() bool { return statistic.AllWithinGroups(seen) && statistic.AllWithinGroups(d.fit.Model()) })
 	return t
 }
 
@@ -113,7 +117,7 @@ func (t *truncation) solve(ctx context.Context, i int, se, null, level float64) 
 		solution, err := law.Solve(t.event(ctx, target.name, p), null, level)
 		t.planes[i], t.inflations[i] = solution.Plane, scale.Inflation
 		// Scaling all the variances is quick, but it also moves the tests of terms in other strata.
-		if err != nil || scale.Movement != statistic.Uniform || len(t.fit.Model().Design().Random) == 0 || !solution.Plane.BoundsScale() {
+		if err != nil || scale.Movement != statistic.Uniform || !solution.Plane.BoundsScale() || t.oneStratum() {
 			return solution, err
 		}
 	}

@@ -48,6 +48,8 @@ type parameter struct {
 	start, scale float64
 	// variance is true if zero removes a variance, and singular if that makes the fit singular.
 	variance, singular bool
+	// last is true for the last diagonal entry of a block.
+	last bool
 }
 
 type point struct {
@@ -61,7 +63,7 @@ func (e *evaluator) parameters() (free []parameter) {
 			for c := range r + 1 {
 				p := parameter{index: len(free), scale: 0.4 / float64(b.levels)}
 				if r == c {
-					p.start, p.variance, p.singular = 2, true, true
+					p.start, p.variance, p.singular, p.last = 2, true, true, r == b.k-1
 				}
 				free = append(free, p)
 			}

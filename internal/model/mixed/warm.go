@@ -40,19 +40,39 @@ func (w *Warm) resume(ctx context.Context, e *evaluator) (solution *Solution, er
 	if err := s.descend(ctx); err != nil {
 		return nil, err
 	}
-	// Only near a variance of zero can the descent have ended on a saddle.
-	nearZero := false
-	for i, p := range s.free {
-		nearZero = nearZero || p.variance && math.Abs(s.here.phi[i]) < 0.05
-	}
-	if nearZero || !s.factored {
-		if solution, err = s.fit(ctx); err != nil {
-			return nil, err
-		}
-	} else {
+	doubtful := !s.factored
+	if !doubtful {
 		solution = s.solution(s.thetaAt(s.here.phi), s.here.value)
 		solution.Free = len(s.free)
+		doubtful, err = s.maybeOnSaddle(ctx)
+	}
+	if doubtful && err == nil {
+		solution, err = s.fit(ctx)
+	}
+	if err != nil {
+		return nil, err
 	}
 	w.phi, w.inverse = s.here.phi, s.inverse
 	return solution, nil
+}
+
+// maybeOnSaddle reports whether the end of a descent needs the full check of the Hessian.
+// It can be a saddle only near a variance of zero. A block's last entry enters only as its
+// square, so there one step along that entry's own axis tells.
+func (s *search) maybeOnSaddle(ctx context.Context) (bool, error) {
+	const near = 0.05
+	for i, p := range s.free {
+		if !p.variance || math.Abs(s.here.phi[i]) >= near {
+			continue
+		}
+		if !p.last {
+			return true, nil
+		}
+		clear(s.step)
+		s.step[i] = near - s.here.phi[i]
+		if err := s.try(ctx, 1); err != nil || s.trial.value < s.here.value || s.trial.slope[i] < 0 {
+			return true, err
+		}
+	}
+	return false, nil
 }
