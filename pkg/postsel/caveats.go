@@ -18,14 +18,13 @@ const fewestDF = 30
 
 // noteCloseCalls explains the intervals that selection has made very long, or moved off their estimates.
 func (t *truncation) noteCloseCalls(sets []truncnorm.Set) {
-	d := t.draft
 	var near, others []string
-	for i, row := range d.Intervals {
-		if !row.closeCall() {
+	for i, row := range t.Intervals {
+		if !row.shifted() && !row.veryLong() {
 			continue
 		}
 		switch gap := sets[i].Gap(); {
-		case d.planes[i] != nil && d.planes[i].BoundsScale() && !row.shifted():
+		case t.planes[i] != nil && t.planes[i].BoundsScale() && !row.shifted():
 			others = append(others, row.Term)
 		case t.noise != nil || math.IsInf(gap, 1):
 			near = append(near, row.Term)
@@ -38,7 +37,7 @@ func (t *truncation) noteCloseCalls(sets []truncnorm.Set) {
 		if t.noise == nil {
 			n = n.Advise(fmt.Sprintf(advice, "postsel.Carve{}"), fmt.Sprintf(advice, "--method carve"))
 		}
-		d.note(n)
+		t.note(n)
 	}
 	if near != nil {
 		add(closeCall.New("The choice was a close call: slightly different data would have given another model. The choice then uses up much of what the data say, "+
@@ -50,9 +49,14 @@ func (t *truncation) noteCloseCalls(sets []truncnorm.Set) {
 	}
 }
 
-// closeCall reports whether the interval is shifted, or several times as long as the naive one.
-func (row Interval) closeCall() bool {
-	return row.shifted() || row.Upper-row.Lower > 3*(row.NaiveUpper-row.NaiveLower)
+// veryLong reports whether the interval is several times as long as the naive one.
+func (row Interval) veryLong() bool {
+	return row.Upper-row.Lower > 3*(row.NaiveUpper-row.NaiveLower)
+}
+
+// anyAdjusted reports whether a table of the rows needs a column of adjusted estimates.
+func anyAdjusted(rows []Interval) bool {
+	return slices.ContainsFunc(rows, func(row Interval) bool { return row.adjusted })
 }
 
 func (row Interval) shifted() bool {

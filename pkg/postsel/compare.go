@@ -189,7 +189,7 @@ func (c *Comparison) table() render.Table {
 		if row.Term != lead.Term {
 			term, lead = row.Term, row.Interval
 		}
-		if row.TruncationSet != nil && row.Upper-row.Lower > 3*(row.NaiveUpper-row.NaiveLower) {
+		if row.TruncationSet != nil && row.veryLong() {
 			remark = "very long"
 		}
 		cells := []string{term, row.name, lead.show(row.Estimate), lead.show(row.Lower), lead.show(row.Upper), lead.show(row.Upper - row.Lower), render.P(row.P)}

@@ -177,7 +177,7 @@ func (r *Result) responseTables() []render.Table {
 	table := render.Table{Caption: "On the response's own scale, with the " + r.Method + " limits", Columns: []render.Column{
 		{Name: "term", Left: true}, {Name: "measure", Left: true}, {Name: "estimate"}, {Name: "lower"}, {Name: "upper"},
 	}}
-	adjusted := slices.ContainsFunc(r.Intervals, func(row Interval) bool { return row.adjusted })
+	adjusted := anyAdjusted(r.Intervals)
 	if adjusted {
 		table.Columns = slices.Insert(table.Columns, 3, render.Column{Name: "adjusted"})
 	}

@@ -30,7 +30,7 @@ func (r *Result) ratioTables() []render.Table {
 		add("lower", naive, func(row Interval) float64 { return row.NaiveLower })
 		add("upper", naive, func(row Interval) float64 { return row.NaiveUpper })
 	}
-	if slices.ContainsFunc(rows, func(row Interval) bool { return row.adjusted }) {
+	if anyAdjusted(rows) {
 		add("adjusted", r.Method, func(row Interval) float64 { return row.AdjustedEstimate })
 	}
 	add("lower", r.Method, func(row Interval) float64 { return row.Lower })

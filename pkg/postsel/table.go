@@ -71,7 +71,7 @@ func (r *Result) table() render.Table {
 		add(render.Column{Name: "upper", Group: naive}, func(row Interval) string { return row.show(row.NaiveUpper) })
 		add(render.Column{Name: "p", Group: naive}, func(row Interval) string { return showP(row, row.NaiveP) })
 	}
-	if slices.ContainsFunc(r.Intervals, func(row Interval) bool { return row.adjusted }) {
+	if anyAdjusted(r.Intervals) {
 		add(render.Column{Name: "adjusted", Group: r.Method}, func(row Interval) string { return row.show(row.AdjustedEstimate) })
 	}
 	add(render.Column{Name: "lower", Group: r.Method}, func(row Interval) string { return row.show(row.Lower) })

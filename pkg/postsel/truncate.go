@@ -103,24 +103,31 @@ func (t *truncation) stepOf(target scalar, se float64) path.Step {
 
 // solve finds the distribution of target i's estimate, whose standard error is se, given the choice.
 func (t *truncation) solve(ctx context.Context, i int, se, null, level float64) (pivot.Solution, error) {
-	target := t.targets[i]
-	for scales := t.scales; ; scales = scales.ByStratum() {
-		var p path.Path
-		var law pivot.Pivot
-		scale, err := t.scaleOfTarget(i, scales)
-		if err == nil {
-			p, law, err = t.pivotOf(target, t.stepOf(target, se), scale)
-		}
-		if err != nil {
-			return pivot.Solution{}, fmt.Errorf("the standard error of %s: %w", target.name, err)
-		}
-		solution, err := law.Solve(t.event(ctx, target.name, p), null, level)
-		t.planes[i], t.inflations[i] = solution.Plane, scale.Inflation
-		// Scaling all the variances is quick, but it also moves the tests of terms in other strata.
-		if err != nil || scale.Movement != statistic.Uniform || !solution.Plane.BoundsScale() || t.oneStratum() {
-			return solution, err
-		}
+	solution, movement, err := t.solveWith(ctx, t.scales, i, se, null, level)
+	// Scaling all the variances is quick, but it also moves the tests of terms in other strata.
+	if err == nil && movement == statistic.Uniform && solution.Plane.BoundsScale() && !t.oneStratum() {
+		solution, _, err = t.solveWith(ctx, t.scales.ByStratum(), i, se, null, level)
 	}
+	return solution, err
+}
+
+// solveWith moves the standard error as the scales say, and reports how that was.
+func (t *truncation) solveWith(ctx context.Context, scales *statistic.Scales, i int, se, null, level float64) (pivot.Solution, statistic.Movement, error) {
+	target := t.targets[i]
+	failed := func(err error) (pivot.Solution, statistic.Movement, error) {
+		return pivot.Solution{}, statistic.Fixed, fmt.Errorf("the standard error of %s: %w", target.name, err)
+	}
+	scale, err := t.scaleOfTarget(i, scales)
+	if err != nil {
+		return failed(err)
+	}
+	p, law, err := t.pivotOf(target, t.stepOf(target, se), scale)
+	if err != nil {
+		return failed(err)
+	}
+	solution, err := law.Solve(t.event(ctx, target.name, p), null, level)
+	t.planes[i], t.inflations[i] = solution.Plane, scale.Inflation
+	return solution, scale.Movement, err
 }
 
 // interval completes interval number i, and returns its truncation set in standard errors.

@@ -15,7 +15,7 @@ const leastWithin = 0.4
 // Scaling all the variances then moves the tests as scaling a target's stratum does.
 func AllWithinGroups(m *linear.Model) bool {
 	for _, r := range m.Design().Random {
-		if len(r.Effects) > 1 || r.Effects[0].Name != "(Intercept)" {
+		if len(r.Effects) > 1 || r.Effects[0].Name != design.Intercept.Name {
 			return false
 		}
 		for term := range m.Terms().All() {
