@@ -1,10 +1,6 @@
 # Usage: Rscript jobs.R JOB FILE FORMULA. Prints the seconds that the job takes, and its answer.
 args <- commandArgs(TRUE)
 job <- args[1]
-if (job == "insteval") {
-  write.csv(lme4::InstEval[c("y", "service", "s", "d", "dept")], args[2], row.names = FALSE)
-  quit()
-}
 if (job == "export") { # Rscript jobs.R export FILE PACKAGE DATA
   write.csv(get(data(list = args[4], package = args[3])), args[2], row.names = FALSE)
   quit()

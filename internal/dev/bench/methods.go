@@ -39,11 +39,16 @@ func simulated(clusters, size, covariates int) (*frame.Frame, error) {
 	return sample.Data, nil
 }
 
-// analyse times an analysis on one core, from the table and the formula on.
+// analyse times an analysis of all a table's covariates.
 func (b *bench) analyse(a postsel.Analysis, table *frame.Frame) (time.Duration, error) {
+	return b.analyseBy(a, table, allCovariates)
+}
+
+// analyseBy times an analysis on one core, from the table and the formula on.
+func (b *bench) analyseBy(a postsel.Analysis, table *frame.Frame, formula string) (time.Duration, error) {
 	a.Workers = 1
 	return measure(func() (err error) {
-		if a.Model, err = lmm.New(table, allCovariates, lmm.Options{}); err == nil {
+		if a.Model, err = lmm.New(table, formula, lmm.Options{}); err == nil {
 			_, err = a.Run(b.ctx)
 		}
 		return err

@@ -78,11 +78,14 @@ func (b *bench) panel() (string, error) {
 	return b.save("panel.csv", table, err)
 }
 
-func (b *bench) instEval() (string, error) {
-	path := filepath.Join(b.scratch, "insteval.csv")
-	_, err := b.rscript("insteval", path)
+// fromR writes a data set of an R package to a file.
+func (b *bench) fromR(library, data string) (string, error) {
+	path := filepath.Join(b.scratch, data+".csv")
+	_, err := b.rscript("export", path, library, data)
 	return path, err
 }
+
+func (b *bench) instEval() (string, error) { return b.fromR("lme4", "InstEval") }
 
 // pair is a job that both sides do. Kind names it in jobs.R.
 type pair struct {

@@ -4,11 +4,8 @@ package main
 
 import (
 	"fmt"
-	"path/filepath"
-	"time"
 
 	"github.com/postsel-go/postsel/pkg/frame"
-	"github.com/postsel-go/postsel/pkg/lmm"
 	"github.com/postsel-go/postsel/pkg/postsel"
 	"github.com/postsel-go/postsel/pkg/selection"
 )
@@ -22,34 +19,23 @@ func (b *bench) search() error {
 		{"nlme", "Dialyzer", "rate ~ factor(QB) * (pressure + I(pressure^2)) + I(pressure^3) + I(pressure^4) + (pressure + I(pressure^2) | Subject)"},
 		{"mlmRev", "ScotsSec", "attain ~ verbal * sex + social + (1 | primary) + (1 | second)"},
 	} {
-		file := filepath.Join(b.scratch, job.data+".csv")
-		if _, err := b.rscript("export", file, job.library, job.data); err != nil {
+		file, err := b.fromR(job.library, job.data)
+		if err != nil {
 			return fmt.Errorf("getting %s from R: %w", job.data, err)
 		}
 		theirs, _, err := b.inR("fit", file, job.formula)
 		if err != nil {
 			return err
 		}
-		took, err := b.afterCAIC(file, job.formula)
+		table, err := frame.Read(file)
+		if err != nil {
+			return err
+		}
+		took, err := b.analyseBy(postsel.Analysis{Rule: selection.Best{}}, table, job.formula)
 		if err != nil {
 			return fmt.Errorf("%s: %w", job.data, err)
 		}
 		b.add("cAIC and conditional intervals, "+job.data, took, theirs, fmt.Sprintf("%.3g of its lme4 fits", float64(took)/float64(theirs)), "30 fits")
 	}
 	return nil
-}
-
-// afterCAIC times the analysis on one core, from the table and the formula on.
-func (b *bench) afterCAIC(file, formula string) (time.Duration, error) {
-	table, err := frame.Read(file)
-	if err != nil {
-		return 0, err
-	}
-	return measure(func() error {
-		model, err := lmm.New(table, formula, lmm.Options{})
-		if err == nil {
-			_, err = postsel.Analysis{Model: model, Rule: selection.Best{}, Workers: 1}.Run(b.ctx)
-		}
-		return err
-	})
 }
